@@ -1,0 +1,28 @@
+package source
+
+import "testing"
+
+func TestDecode(t *testing.T) {
+	const want = "é = 1 µm²\nb\n"
+	for name, data := range map[string]string{
+		"clean":        want,
+		"marked":       "\uFEFF" + want,
+		"CRLF":         "é = 1 µm²\r\nb\r\n",
+		"CR":           "é = 1 µm²\rb\r",
+		"decomposed":   "e\u0301 = 1 µm²\nb\n",
+		"Windows-1252": "\xe9 = 1 \xb5m\xb2\nb\n",
+		"UTF-16LE":     "\xff\xfe\xe9\x00 \x00=\x00 \x001\x00 \x00\xb5\x00m\x00\xb2\x00\n\x00b\x00\n\x00",
+		"UTF-16BE":     "\x00\xe9\x00 \x00=\x00 \x001\x00 \x00\xb5\x00m\x00\xb2\x00\n\x00b\x00\n",
+	} {
+		if got := NewFile("f", []byte(data)).Text; got != want {
+			t.Errorf("%s: got %q", name, got)
+		}
+	}
+}
+
+func TestPositionCountsCharacters(t *testing.T) {
+	f := NewFile("f", []byte("a\nµµx"))
+	if line, column := f.Position(len(f.Text) - 1); line != 2 || column != 3 {
+		t.Errorf("got %d:%d, want 2:3", line, column)
+	}
+}
