@@ -1,0 +1,135 @@
+// Package cache is a content-addressed store that any number of processes, on
+// any number of machines, may share.
+//
+// An action's key maps to a content hash, and that to the bytes. Entries appear
+// by rename and are verified when read, so there are no locks, and whatever a
+// crash or a bad disk leaves behind is a miss.
+//
+//	v1/actions/ab/KEY    the key again, and the hash of the content
+//	v1/content/ab/HASH   the bytes
+//	v1/git/NAME          bare mirrors of repositories
+//	v1/trees/NAME        packages' files
+//	v1/tmp/              work in progress
+package cache
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"arbpkg/internal/atomicfile"
+)
+
+// layout holds the format number. Releases of different formats share a cache
+// folder without meeting.
+const layout = "v1"
+
+// useInterval is the precision of an entry's time of last use.
+const useInterval = time.Hour
+
+// A Cache is safe for concurrent use.
+type Cache struct {
+	dir string
+}
+
+// Open returns the cache in dir. If dir is empty that is $ARBPKG_CACHE, or else
+// "arbpkg" in the user's cache folder. Nothing is created until it is needed,
+// so a read-only cache serves what it has.
+func Open(dir string) (*Cache, error) {
+	if dir == "" {
+		dir = os.Getenv("ARBPKG_CACHE")
+	}
+	if dir == "" {
+		base, err := os.UserCacheDir()
+		if err != nil {
+			return nil, fmt.Errorf("cannot choose a cache folder: %w; set ARBPKG_CACHE", err)
+		}
+		dir = filepath.Join(base, "arbpkg")
+	}
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the cache: %w", err)
+	}
+	return &Cache{dir}, nil
+}
+
+// Dir returns the absolute path of the cache's folder.
+func (c *Cache) Dir() string { return c.dir }
+
+// Get returns the bytes stored under key. A damaged entry is a miss.
+func (c *Cache) Get(key Key) (data []byte, ok bool) {
+	_, data, ok = c.read(key)
+	return data, ok
+}
+
+// File returns the path of a file that has just been verified to hold the bytes
+// stored under key. It has no extension, and the caller must not change it.
+func (c *Cache) File(key Key) (path string, ok bool) {
+	path, _, ok = c.read(key)
+	return path, ok
+}
+
+// Put stores data under key, and returns the path that File would.
+func (c *Cache) Put(key Key, data []byte) (path string, err error) {
+	hash := contentHash(data)
+	path = c.entry("content", hash)
+	// Replacing a sound file would give its readers on NFS a stale handle.
+	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, data) {
+		markUsed(path)
+	} else if err := c.write(path, data); err != nil {
+		return "", err
+	}
+	if err := c.write(c.entry("actions", key.String()), []byte(key.String()+" "+hash)); err != nil {
+		return "", err
+	}
+	return path, nil
+}
+
+func (c *Cache) read(key Key) (path string, data []byte, ok bool) {
+	action := c.entry("actions", key.String())
+	record, err := os.ReadFile(action)
+	hash, ok := strings.CutPrefix(string(record), key.String()+" ")
+	if _, hexErr := hex.DecodeString(hash); err != nil || !ok || hexErr != nil || len(hash) != 2*sha256.Size {
+		return "", nil, false
+	}
+	path = c.entry("content", hash)
+	if data, err = os.ReadFile(path); err != nil || contentHash(data) != hash {
+		return "", nil, false
+	}
+	markUsed(action)
+	markUsed(path)
+	return path, data, true
+}
+
+func (c *Cache) write(path string, data []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return c.writeError(err)
+	}
+	return c.writeError(atomicfile.WriteUnsynced(path, data, 0o666))
+}
+
+func (c *Cache) entry(area, name string) string {
+	return filepath.Join(c.dir, layout, area, name[:2], name)
+}
+
+func (c *Cache) writeError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write to the cache in %s: %w; set ARBPKG_CACHE to a writable folder with free space", c.dir, err)
+}
+
+func contentHash(data []byte) string { return Key(sha256.Sum256(data)).String() }
+
+// markUsed keeps the modification time near the last use, as access times are
+// often switched off. It may fail: the cache may be someone else's.
+func markUsed(path string) {
+	if info, err := os.Stat(path); err == nil && time.Since(info.ModTime()) > useInterval {
+		os.Chtimes(path, time.Time{}, time.Now())
+	}
+}

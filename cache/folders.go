@@ -1,0 +1,61 @@
+package cache
+
+import (
+	"crypto/rand"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// MirrorDir returns the place for a bare mirror of a repository, which need not
+// exist. Its name is a hash, so it reveals nothing of the address.
+func (c *Cache) MirrorDir(repository string) string { return c.folder("git", repository) }
+
+// TreeDir returns the place for the source tree with the given hash, which need
+// not exist. The caller verifies what it finds there.
+func (c *Cache) TreeDir(hash string) string { return c.folder("trees", hash) }
+
+func (c *Cache) folder(area, name string) string {
+	dir := filepath.Join(c.dir, layout, area, NewKey(area, name).String()[:32])
+	markUsed(dir)
+	return dir
+}
+
+// TempDir makes an empty folder on the cache's file system. The caller removes
+// it, or passes it to Install.
+func (c *Cache) TempDir() (string, error) {
+	// Unlike os.MkdirTemp this leaves permissions to the umask, for a group's cache.
+	dir := filepath.Join(c.dir, layout, "tmp", rand.Text())
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return "", c.writeError(err)
+	}
+	return dir, nil
+}
+
+// Install renames temp, from TempDir, to dir, from MirrorDir or TreeDir. If
+// another process got there first its folder stays, and temp is removed.
+func (c *Cache) Install(temp, dir string) error {
+	defer os.RemoveAll(temp)
+	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
+		return c.writeError(err)
+	}
+	if err := os.Rename(temp, dir); !errors.Is(err, fs.ErrExist) {
+		return c.writeError(err)
+	}
+	return nil
+}
+
+// Discard removes dir, from MirrorDir or TreeDir, so that no process finds it
+// half removed. It need not exist.
+func (c *Cache) Discard(dir string) error {
+	trash, err := c.TempDir()
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(trash)
+	if err := os.Rename(dir, filepath.Join(trash, "old")); !errors.Is(err, fs.ErrNotExist) {
+		return c.writeError(err)
+	}
+	return nil
+}
