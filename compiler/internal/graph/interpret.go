@@ -1,0 +1,148 @@
+package graph
+
+import "math"
+
+// An Interpreter computes nodes from their inputs, in plain IEEE arithmetic.
+// It is the reference that generated code is tested against. It is not safe
+// for concurrent use.
+type Interpreter struct {
+	inputs    []Node
+	registers []float64
+	code      []instruction
+	place     map[Node]int
+	outputs   []int
+}
+
+type instruction struct {
+	eval        func(a, b, c float64) float64
+	to, a, b, c int
+	run         func() // in place of eval, for a loop or tape
+}
+
+// NewInterpreter prepares to compute roots.
+func NewInterpreter(roots ...Node) *Interpreter {
+	in := &Interpreter{inputs: Inputs(^carried, roots...), place: map[Node]int{}}
+	for _, input := range in.inputs {
+		in.place[input] = in.allocate(1)
+	}
+	in.code = in.translate(Order(roots...))
+	in.outputs = in.places(roots)
+	return in
+}
+
+// Inputs returns the inputs that Run needs, in the order that it takes them.
+func (in *Interpreter) Inputs() []Node { return in.inputs }
+
+// Run appends the value of each root to results. Truth values are 0 and 1.
+func (in *Interpreter) Run(results, inputs []float64) []float64 {
+	copy(in.registers, inputs[:len(in.inputs)])
+	in.execute(in.code)
+	for _, output := range in.outputs {
+		results = append(results, in.registers[output])
+	}
+	return results
+}
+
+// Evaluate computes roots once. An input that values lacks is NaN.
+func Evaluate(values map[Node]float64, roots ...Node) []float64 {
+	in := NewInterpreter(roots...)
+	inputs := make([]float64, len(in.inputs))
+	for i, input := range in.inputs {
+		value, ok := values[input]
+		if !ok {
+			value = math.NaN()
+		}
+		inputs[i] = value
+	}
+	return in.Run(nil, inputs)
+}
+
+func (in *Interpreter) execute(code []instruction) {
+	r := in.registers
+	for i := range code {
+		if step := &code[i]; step.run != nil {
+			step.run()
+		} else {
+			r[step.to] = step.eval(r[step.a], r[step.b], r[step.c])
+		}
+	}
+}
+
+func (in *Interpreter) allocate(count int) int {
+	in.registers = append(in.registers, make([]float64, count)...)
+	return len(in.registers) - count
+}
+
+func (in *Interpreter) places(nodes []Node) []int {
+	places := make([]int, len(nodes))
+	for i, n := range nodes {
+		places[i] = in.place[n]
+	}
+	return places
+}
+
+func (in *Interpreter) translate(nodes []Node) []instruction {
+	var code []instruction
+	for _, n := range nodes {
+		switch n.Op() {
+		case OpInput, OpCarried:
+		case OpConst, OpTrue, OpFalse:
+			value, _ := n.Const()
+			if n.Op() == OpTrue {
+				value = 1
+			}
+			in.place[n] = in.allocate(1)
+			in.registers[in.place[n]] = value
+		case OpResult:
+			in.place[n] = in.place[n.Arg(0)] + n.Index()
+		case OpLoop:
+			code = append(code, instruction{run: in.translateLoop(n)})
+		case OpTape:
+			code = append(code, instruction{run: in.translateTape(n)})
+		default:
+			args := append(in.places(n.Args()), 0, 0)
+			in.place[n] = in.allocate(1)
+			code = append(code, instruction{eval: ops[n.Op()].eval, to: in.place[n], a: args[0], b: args[1], c: args[2]})
+		}
+	}
+	return code
+}
+
+func (in *Interpreter) translateLoop(n Node) func() {
+	loop := n.Loop()
+	count := len(loop.Start)
+	first, scratch := in.allocate(count), in.allocate(count)
+	in.place[n] = first
+	for i := range count {
+		in.place[Carried(i)] = first + i
+	}
+	body := in.translate(loop.Body())
+	start, next, done := in.places(loop.Start), in.places(loop.Next), in.place[loop.Done]
+	return func() {
+		in.gather(first, start)
+		for range loop.Limit {
+			in.execute(body)
+			in.gather(scratch, next)
+			copy(in.registers[first:first+count], in.registers[scratch:])
+			if in.registers[done] != 0 {
+				break
+			}
+		}
+	}
+}
+
+func (in *Interpreter) translateTape(n Node) func() {
+	tape := n.Tape()
+	first, slots := in.allocate(len(tape.Slots)), in.places(tape.Slots)
+	in.place[n] = first
+	return func() {
+		in.gather(first, slots)
+		tape.run(in.registers[first:])
+	}
+}
+
+func (in *Interpreter) gather(first int, from []int) {
+	for i, place := range from {
+		in.registers[first+i] = in.registers[place]
+	}
+}
