@@ -1,0 +1,27 @@
+// Package cruntime holds the C headers that generated kernels include:
+//
+//	arbpkg_abi.h     Arbor's mechanism ABI, in the layout that ARBPKG_ABI names
+//	arbpkg_vector.h  vectors of doubles and masks, as wide as the target allows
+//	arbpkg_math.h    elementary functions of those vectors
+//	arbpkg_scalar.h  the same operations on one double
+//
+// They are C11 with the vector extensions of GCC and Clang. They include no
+// system header, because reading one takes longer than compiling a mechanism.
+package cruntime
+
+import (
+	"embed"
+	"io/fs"
+)
+
+//go:embed include/*.h
+var embedded embed.FS
+
+// Headers returns the headers, all in the root of the file system.
+func Headers() fs.FS {
+	headers, err := fs.Sub(embedded, "include")
+	if err != nil {
+		panic(err) // Sub fails only on a malformed name
+	}
+	return headers
+}
