@@ -1,0 +1,79 @@
+package manifest
+
+import (
+	"fmt"
+	"strings"
+
+	"arbpkg/manifest/internal/locate"
+)
+
+func (r *reader) dependencies(table *locate.Node) []Dependency {
+	var all []Dependency
+	for _, n := range r.entries(table) {
+		d := Dependency{Key: r.name(keyOf(n), "dependency")}
+		switch n.Value.(type) {
+		case string:
+			d.Version = r.version(n)
+		case map[string]any:
+			r.dependencyTable(n, &d)
+		default:
+			r.mismatch(n, `a version such as "1.2.0", or a table with git or path`)
+		}
+		all = append(all, d)
+	}
+	return all
+}
+
+func (r *reader) dependencyTable(n *locate.Node, d *Dependency) {
+	where := fmt.Sprintf("the dependency %q", n.Name)
+	sound := r.table(n, where, "git", "path", "version", "tag", "branch", "rev", "subdir")
+	d.Git, d.Path = r.line(n.Field("git")), r.line(n.Field("path"))
+	d.Version = r.version(n.Field("version"))
+	d.Tag, d.Branch = r.refName(n.Field("tag")), r.refName(n.Field("branch"))
+	d.Rev = r.line(n.Field("rev"))
+	d.Subdir = r.innerPath(r.line(n.Field("subdir")), "repository")
+	if rev := d.Rev.Value; rev != "" && (len(rev) < 7 || len(rev) > 40 || strings.Trim(rev, "0123456789abcdefABCDEF") != "") {
+		r.errs.Errorf(d.Rev.Span, "rev must be a commit's hash, of 7 to 40 hexadecimal digits").
+			Hint("for a name, use tag or branch")
+	}
+	if !sound {
+		return
+	}
+	revisions := present(n, "version", "tag", "branch", "rev")
+	switch hasGit := n.Field("git") != nil; {
+	case n.Field("path") != nil:
+		for _, extra := range present(n, "git", "version", "tag", "branch", "rev", "subdir") {
+			r.errs.Errorf(extra.Key, "%s has a path, so it cannot have %q", where, extra.Name)
+		}
+	case hasGit && len(revisions) == 0:
+		r.errs.Errorf(n.Key, "%s needs one of version, tag, branch and rev", where).
+			Hint(`version = "1.2.0" takes the tag v1.2.0`)
+	case hasGit:
+		for _, extra := range revisions[1:] {
+			r.errs.Errorf(extra.Key, "%s has both %q and %q; keep one", where, revisions[0].Name, extra.Name)
+		}
+	case n.Field("version") == nil || len(n.Fields) > 1:
+		r.errs.Errorf(n.Key, "%s does not say where it comes from", where).
+			Hint(`add git = "ADDRESS" or path = "FOLDER"`)
+	}
+}
+
+// present returns those of the named fields that n has.
+func present(n *locate.Node, names ...string) []*locate.Node {
+	var fields []*locate.Node
+	for _, name := range names {
+		if field := n.Field(name); field != nil {
+			fields = append(fields, field)
+		}
+	}
+	return fields
+}
+
+// refName reads a tag or branch, refusing what git would take for an option or a pattern.
+func (r *reader) refName(n *locate.Node) String {
+	s := r.line(n)
+	if strings.ContainsAny(s.Value, ` ~^:?*[\`) || strings.Contains(s.Value, "..") || strings.HasPrefix(s.Value, "-") {
+		r.errs.Errorf(s.Span, "%q is not a valid name for a git %s", s.Value, n.Name)
+	}
+	return s
+}

@@ -1,0 +1,78 @@
+// Package manifest reads and validates arbpkg.toml.
+//
+// The schema is closed, and one reading reports all independent errors. Values
+// keep their place in the file, so that later stages can point at them.
+package manifest
+
+import "arbpkg/internal/source"
+
+// FileName is the name of a package's manifest.
+const FileName = "arbpkg.toml"
+
+// A Manifest is a valid arbpkg.toml. Its lists are in the order of the file.
+type Manifest struct {
+	File *source.File // for diagnostics: credentials in its text are masked
+	Dir  string       // the package's folder; absolute, or empty after Parse
+
+	Package      Package
+	Dependencies []Dependency
+	Patches      []Dependency
+	Catalogues   []Catalogue
+}
+
+// A String is a key or value with its place in the file. The span of a quoted
+// string includes the quotes. An absent String is zero; a default has the span
+// of its table's name.
+type String struct {
+	Value string
+	Span  source.Span
+}
+
+// A Pair is one entry of a table of strings.
+type Pair struct {
+	Key, Value String
+}
+
+// Package is the [package] table.
+type Package struct {
+	Name        String // safe as a file name
+	Version     String // as in "1.2.0" or "1.2.0-rc.1"
+	Description string
+	Authors     []string
+	License     string
+	Repository  string
+	DOI         []string
+	Sources     []String // clean, slash-separated paths within the package; by default "src"
+
+	table source.Span
+}
+
+// A Dependency is an entry of [dependencies] or [patch]. It comes from Git, from
+// Path or, if both are absent, from a registry.
+type Dependency struct {
+	Key     String // the name by which this package knows it
+	Version String // the least version; from git, the tag "v" + Version
+	Path    String // relative to the manifest's folder, or absolute
+
+	Git              String // with exactly one of Version, Tag, Branch and Rev
+	Tag, Branch, Rev String
+	Subdir           String // a clean, slash-separated path within the repository
+}
+
+// A Catalogue is a [catalogue.NAME] table.
+type Catalogue struct {
+	Name       String   // safe as a file name
+	Mechanisms []String // each "NAME", "*", "KEY/NAME" or "KEY/*"; by default "*"
+	Integrator String   // "stable" (the default), "exact" or "pade"
+	Derived    []Mechanism
+}
+
+// A Mechanism is a [catalogue.NAME.mechanism.NAME] table, which derives a
+// mechanism from others.
+type Mechanism struct {
+	Name     String
+	From     []String // at least one, each "NAME" or "KEY/NAME"
+	Defaults []Pair   // parameter and Arblang expression; a TOML number is given as text
+	Freeze   []String
+	Ions     []Pair // old name and new
+}

@@ -1,0 +1,84 @@
+package manifest
+
+import (
+	"regexp"
+	"strings"
+
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
+	"arbpkg/manifest/internal/locate"
+)
+
+// Parse reads the text of a manifest, which diagnostics call path.
+func Parse(path string, data []byte) (*Manifest, error) {
+	if len(data) > maxSize {
+		return nil, diag.Errorf(source.NewFile(path, nil).Span(0, 0), "the manifest is larger than %d MiB", maxSize>>20)
+	}
+	file := source.NewFile(path, data)
+	root, err := locate.Parse(file)
+	if err != nil {
+		for _, d := range diag.From(err) {
+			d.Excerpt = maskCredentials(d.Excerpt)
+		}
+		return nil, err
+	}
+	// The values are decoded. From here on the text only serves diagnostics.
+	file.Text = maskCredentials(file.Text)
+
+	var r reader
+	m := &Manifest{File: file}
+	if r.table(root, "the manifest", "package", "dependencies", "patch", "catalogue") && root.Field("package") == nil {
+		r.errs.Errorf(root.Span, "the manifest has no [package] table").
+			Hint("start with [package], then a name and a version")
+	}
+	m.Package = r.packageTable(root.Field("package"))
+	m.Dependencies = r.dependencies(root.Field("dependencies"))
+	m.Patches = r.dependencies(root.Field("patch"))
+	m.Catalogues = r.catalogues(root.Field("catalogue"), m.Dependencies)
+	if err := r.errs.Err(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// credentials matches an address up to its host if it has a password, or over
+// HTTP even a user name, which may be a token.
+var credentials = regexp.MustCompile(`(?i)https?://[^\s"]*@|://[^\s"/:]*:[^\s"]*@`)
+
+// maskCredentials hides secrets and keeps every byte in its place.
+func maskCredentials(text string) string {
+	return credentials.ReplaceAllStringFunc(text, func(match string) string {
+		scheme, secret, _ := strings.Cut(match, "://")
+		return scheme + "://" + strings.Repeat("*", len(secret)-1) + "@"
+	})
+}
+
+func (r *reader) packageTable(n *locate.Node) Package {
+	if n == nil {
+		return Package{}
+	}
+	if r.table(n, "[package]", "name", "version", "description", "authors", "license", "repository", "doi", "sources") {
+		for _, required := range [][2]string{{"name", "my-model"}, {"version", "0.1.0"}} {
+			if n.Field(required[0]) == nil {
+				r.errs.Errorf(n.Key, "[package] has no %s", required[0]).Hint("add a line like %s = %q", required[0], required[1])
+			}
+		}
+	}
+	p := Package{
+		Name:        r.name(r.text(n.Field("name")), "package"),
+		Version:     r.version(n.Field("version")),
+		Description: r.text(n.Field("description")).Value,
+		Authors:     values(r.list(n.Field("authors"))),
+		License:     r.text(n.Field("license")).Value,
+		Repository:  r.text(n.Field("repository")).Value,
+		DOI:         values(r.list(n.Field("doi"))),
+		table:       n.Key,
+	}
+	if n.Field("sources") == nil {
+		p.Sources = []String{{"src", n.Key}}
+	}
+	for _, folder := range r.set(n.Field("sources")) {
+		p.Sources = append(p.Sources, r.innerPath(folder, "package"))
+	}
+	return p
+}
