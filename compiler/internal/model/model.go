@@ -9,6 +9,7 @@ package model
 
 import (
 	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/units"
 	"arbpkg/internal/source"
 )
 
@@ -62,6 +63,8 @@ func (p Parameter) Value() graph.Node { return graph.Input(graph.Parameter, p.Na
 // A Unit is what the number of a parameter or state is counted in.
 type Unit struct {
 	Label string // as shown to users; empty for a pure number
+	// Measure is what the unit means. A front end that knows only the label leaves it zero.
+	Measure units.Unit
 }
 
 // A State is a number that each instance keeps.
