@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 )
 
-// MirrorDir returns the place for a bare mirror of a repository, which need not
-// exist. Its name is a hash, so it reveals nothing of the address.
-func (c *Cache) MirrorDir(repository string) string { return c.folder("git", repository) }
+// MirrorDir returns the place for the bare git mirror with the given name, which
+// need not exist. The path holds only a hash of the name.
+func (c *Cache) MirrorDir(name string) string { return c.folder("git", name) }
 
 // TreeDir returns the place for the source tree with the given hash, which need
 // not exist. The caller verifies what it finds there.

@@ -1,0 +1,137 @@
+// Package gitsource turns a revision of a git repository into verified files
+// in the cache.
+//
+// Each fetch makes a bare mirror in a temporary folder, which is renamed into
+// the cache under the commit that it was made for and never changed again. So
+// processes share the cache without locks, which a mirror that grew would need.
+package gitsource
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"arbpkg/cache"
+)
+
+// A Kind of revision is spelt as in a manifest.
+type Kind string
+
+// The kinds of revision.
+const (
+	Tag    Kind = "tag"
+	Branch Kind = "branch"
+	Rev    Kind = "rev"
+)
+
+// A Revision names a commit.
+type Revision struct {
+	Kind Kind
+	Name string
+}
+
+// A Request names a package in a repository.
+type Request struct {
+	Address  Address
+	Revision Revision
+	Subdir   string // clean and slash-separated; empty for the top
+}
+
+// A Pin is what a request came to.
+type Pin struct {
+	Commit string
+	Hash   string // of the files
+}
+
+// A Store fetches into a cache. Any number may share one.
+type Store struct {
+	Cache    *cache.Cache
+	Offline  bool
+	Progress func(repository, revision string) // may be nil
+}
+
+// A MovedTagError reports that a tag no longer names its pinned commit.
+type MovedTagError struct {
+	Request     Request
+	Pinned, Now string
+}
+
+func (e *MovedTagError) Error() string {
+	return fmt.Sprintf("the tag %s of %s has moved: it was locked at commit %s, but is now at %s",
+		e.Request.Revision.Name, e.Request.Address, e.Pinned, e.Now)
+}
+
+// Get returns the folder of the package's files, which agree with whatever
+// parts of pin are set, and the complete pin. It contacts the repository only
+// if the commit is unknown or the cache lacks a sound copy of it.
+func (s *Store) Get(ctx context.Context, req Request, pin Pin) (string, Pin, error) {
+	if pin.Hash != "" {
+		if dir := s.Cache.TreeDir(pin.Hash); hasHash(dir, pin.Hash) {
+			return dir, pin, nil
+		}
+	}
+	if pin.Commit != "" {
+		// A damaged mirror is a miss. Any other fault will recur below.
+		if dir, got, err := s.unpack(s.mirrorDir(pin.Commit), req, pin); err == nil {
+			return dir, got, nil
+		} else if _, statErr := os.Stat(s.mirrorDir(pin.Commit)); s.Offline && statErr == nil {
+			return "", Pin{}, err
+		}
+	}
+	if s.Offline {
+		return "", Pin{}, fmt.Errorf("%s %s of %s must be fetched, which offline mode forbids",
+			req.Revision.Kind, req.Revision.Name, req.Address)
+	}
+	mirror, err := s.Cache.TempDir()
+	if err != nil {
+		return "", Pin{}, err
+	}
+	defer os.RemoveAll(mirror)
+	if s.Progress != nil {
+		s.Progress(req.Address.Shown, req.Revision.Name)
+	}
+	if pin.Commit, err = fetch(ctx, mirror, req, pin.Commit); err != nil {
+		return "", Pin{}, err
+	}
+	dir, pin, err := s.unpack(mirror, req, pin)
+	if err != nil {
+		return "", Pin{}, err
+	}
+	// The old mirror may be damaged. A process that is reading it fetches anew.
+	place := s.mirrorDir(pin.Commit)
+	if err = s.Cache.Discard(place); err == nil {
+		err = s.Cache.Install(mirror, place)
+	}
+	return dir, pin, err
+}
+
+// mirrorDir needs no address, since a commit is the same in every repository.
+func (s *Store) mirrorDir(commit string) string { return s.Cache.MirrorDir(commit) }
+
+// unpack writes the package's files from a mirror into the cache.
+func (s *Store) unpack(mirror string, req Request, pin Pin) (string, Pin, error) {
+	temp, err := s.Cache.TempDir()
+	if err != nil {
+		return "", Pin{}, err
+	}
+	defer os.RemoveAll(temp)
+	if err := extract(mirror, pin.Commit, req.Subdir, temp); err != nil {
+		return "", Pin{}, fmt.Errorf("cannot use %s of %s: %w", req.Revision.Name, req.Address, err)
+	}
+	hash, err := hashTree(temp)
+	if err != nil {
+		return "", Pin{}, err
+	}
+	if pin.Hash != "" && hash != pin.Hash {
+		return "", Pin{}, fmt.Errorf("the files of commit %s of %s have the hash %s, but were locked as %s",
+			pin.Commit, req.Address, hash, pin.Hash)
+	}
+	// A sound tree must stay, for others may be reading it. Looking before
+	// hashing keeps one that has just appeared from being taken for damaged.
+	dir := s.Cache.TreeDir(hash)
+	if _, statErr := os.Lstat(dir); statErr == nil && !hasHash(dir, hash) {
+		err = s.Cache.Discard(dir)
+	}
+	return dir, Pin{pin.Commit, hash}, errors.Join(err, s.Cache.Install(temp, dir))
+}

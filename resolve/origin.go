@@ -1,0 +1,114 @@
+package resolve
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"arbpkg/internal/diag"
+	"arbpkg/manifest"
+	"arbpkg/resolve/internal/gitsource"
+	"arbpkg/resolve/internal/mvs"
+)
+
+// An origin tells where a package's files are: in a folder or in a repository.
+type origin struct {
+	dir      string // free of links; empty for a repository
+	git      gitsource.Request
+	version  string // if asked for by version
+	shownDir string // what diagnostics call its folder
+}
+
+// id is the same for all spellings of one origin. Only packages that are asked
+// for by version compete; a tag, branch or rev means exactly that.
+func (o origin) id() mvs.Package {
+	if o.dir != "" {
+		return mvs.Package{Source: o.dir}
+	}
+	source := fmt.Sprintf("git %q %q", gitsource.Identity(o.git.Address.Recorded), o.git.Subdir)
+	if o.version == "" {
+		source += fmt.Sprint(o.git.Revision)
+	}
+	return mvs.Package{Source: source, Version: o.version}
+}
+
+// follow returns the origin of d, which the manifest of the package from o declares.
+func (o origin) follow(d manifest.Dependency, rootDir string) (origin, error) {
+	switch {
+	case d.Git.Value != "":
+		return o.followGit(d, rootDir)
+	case d.Path.Value != "" && o.dir == "":
+		return o.followWithinRepository(d.Path)
+	case d.Path.Value != "":
+		return o.followPath(d.Path)
+	}
+	return origin{}, diag.Errorf(d.Key.Span, "%q must come from a registry, and there is none", d.Key.Value).
+		Hint(`write { git = "ADDRESS", version = %q } or { path = "FOLDER" }`, d.Version.Value)
+}
+
+func (o origin) followGit(d manifest.Dependency, rootDir string) (origin, error) {
+	address, err := gitsource.ParseAddress(d.Git.Value, o.dir, rootDir)
+	if err != nil {
+		return origin{}, diag.Errorf(d.Git.Span, "%v", err)
+	}
+	revision := gitsource.Revision{Kind: gitsource.Tag, Name: cmp.Or(d.Tag.Value, "v"+d.Version.Value)}
+	if d.Branch.Value != "" {
+		revision = gitsource.Revision{Kind: gitsource.Branch, Name: d.Branch.Value}
+	} else if d.Rev.Value != "" {
+		revision = gitsource.Revision{Kind: gitsource.Rev, Name: strings.ToLower(d.Rev.Value)}
+	}
+	return gitOrigin(address, revision, d.Subdir.Value, d.Version.Value), nil
+}
+
+// followWithinRepository takes a fetched package's path dependency from the
+// same commit, so that it never reaches the user's files.
+func (o origin) followWithinRepository(to manifest.String) (origin, error) {
+	subdir := path.Join(o.git.Subdir, to.Value)
+	if path.IsAbs(to.Value) || !filepath.IsLocal(subdir) {
+		return origin{}, diag.Errorf(to.Span, "the path %q leads out of the repository %s", to.Value, o.git.Address).
+			Hint("a package from git must take what lies outside it from git too; [patch] can replace this dependency")
+	}
+	return gitOrigin(o.git.Address, o.git.Revision, subdir, o.version), nil
+}
+
+func gitOrigin(address gitsource.Address, revision gitsource.Revision, subdir, version string) origin {
+	if subdir == "." {
+		subdir = ""
+	}
+	repository := strings.TrimSuffix(path.Base(address.Shown), ".git")
+	return origin{
+		git:      gitsource.Request{Address: address, Revision: revision, Subdir: subdir},
+		version:  version,
+		shownDir: path.Join(repository+"@"+revision.Name, subdir),
+	}
+}
+
+func (o origin) followPath(to manifest.String) (origin, error) {
+	dir, shownDir := to.Value, to.Value
+	if !filepath.IsAbs(dir) {
+		dir, shownDir = o.dir+string(filepath.Separator)+dir, filepath.Join(o.shownDir, dir)
+	}
+	dir, err := filepath.EvalSymlinks(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return origin{}, diag.Errorf(to.Span, "the folder %q does not exist", to.Value)
+	} else if err != nil {
+		return origin{}, diag.Errorf(to.Span, "cannot open the folder %q: %v", to.Value, err)
+	}
+	return origin{dir: dir, shownDir: shownDir}, nil
+}
+
+// source returns the Source of a Package from o.
+func (o origin) source(rootDir string) string {
+	switch {
+	case o.dir != "":
+		relative, _ := filepath.Rel(rootDir, o.dir) // both are absolute
+		return "path+" + filepath.ToSlash(relative)
+	case o.git.Subdir != "":
+		return "git+" + o.git.Address.Recorded + "#" + o.git.Subdir
+	}
+	return "git+" + o.git.Address.Recorded
+}
