@@ -7,6 +7,10 @@ func (p *parser) braced(item func()) bool {
 	open := p.expect(LeftBrace)
 	intact := true
 	for p.tok.Kind != RightBrace && p.tok.Kind != EOF && !p.startsDecl(p.pos) && !p.startsBlock(p.pos) {
+		if p.tok.Kind == Semicolon { // a lost brace, as likely as not
+			p.unexpected("a field or `}`")
+			panic(abandonDecl)
+		}
 		intact = p.part(item) && intact
 	}
 	if !intact && p.tok.Kind != RightBrace {
@@ -20,7 +24,7 @@ func (p *parser) braced(item func()) bool {
 func (p *parser) endItem() {
 	switch {
 	case p.accept(Semicolon), p.tok.Kind == RightBrace:
-	case p.tok.Kind == Comma && p.peek(1).is(Symbol, RightBrace):
+	case p.tok.Kind == Comma && (p.peek(1).Kind == RightBrace || p.peek(2).is(Assign, Colon)):
 		p.errorf(p.next().Span, "fields are separated by `;`, not by a comma")
 	case p.tok.Kind == Symbol && p.peek(1).is(Assign, Colon):
 		p.errorf(p.gap(), "expected `;`, found %s", p.tok)

@@ -105,17 +105,20 @@ func (p *parser) part(parse func()) bool {
 // Otherwise it stops at the next declaration.
 func (p *parser) skip(start int, isDecl bool) bool {
 	braces, lets := 0, 0
+	inBody := false // of a regime whose keyword was lost
 	for i := start; ; i++ {
 		tok, passed := p.token(i), i >= p.pos
 		switch {
-		case tok.Kind == EOF, passed && i > start && (p.startsDecl(i) || p.startsBlock(i)):
+		case tok.Kind == EOF, passed && i > start && (!inBody && p.startsDecl(i) || p.startsBlock(i)):
 			p.seek(i)
 			return false
 		case tok.Kind == LeftBrace:
+			inBody = inBody || passed && braces == 0 && p.startsDecl(i+1)
 			braces++
 		case braces > 0:
 			if tok.Kind == RightBrace {
 				braces--
+				inBody = inBody && braces > 0
 			}
 		case tok.Kind == RightBrace:
 			// No block ends in `};`, so that is a record whose `{` was lost.
