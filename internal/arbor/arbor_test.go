@@ -1,0 +1,65 @@
+package arbor
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestChoose(t *testing.T) {
+	t.Chdir(t.TempDir())
+	root, _ := os.Getwd()
+	write := func(path, text string) {
+		os.MkdirAll(filepath.Dir(path), 0o777)
+		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	install := func(dir, version string, abi int) {
+		write(dir+"/include/arbor/version.hpp", fmt.Sprintf("#define ARB_VERSION %q\n", version))
+		write(dir+"/include/arbor/mechanism_abi.h",
+			fmt.Sprintf("#define ARB_MECH_ABI_VERSION_MAJOR 0\n#define ARB_MECH_ABI_VERSION_MINOR %d\n", abi))
+	}
+	install("venv [1]/lib/python3.11/site-packages/arbor", "0.10.0", 6)
+	write("venv [1]/bin/python3", "")
+	install("pyenv/versions/3.12.1/lib/python3.12/site-packages/arbor", "0.9.0", 6)
+	write("pyenv/versions/3.12.1/bin/python3", "")
+	write("pyenv/shims/python3", "")
+	write("pyenv/version", "3.12.1\n")
+	install("checkout", "0.10.1-dev", 7)
+	install("future", "0.12.9", 8)
+	install("two/lib/python3.9/site-packages/arbor", "0.9.0", 6)
+	install("two/lib/python3.12/site-packages/arbor", "0.12.2", 7)
+	write("bare/arbor/VERSION", "0.11.0\n")
+	write("bare/arbor/__init__.py", "")
+
+	type env = map[string]string
+	for _, c := range []struct {
+		request string
+		env     env
+		want    string
+	}{
+		{"", nil, "0.12 7 the newest known"},
+		{"0.9", env{"ARBPKG_ARBOR": "0.12"}, "0.9 6 from --arbor"},
+		{"", env{"ARBPKG_ARBOR": "v0.11.0", "VIRTUAL_ENV": "venv [1]"}, "0.11.0 7 from $ARBPKG_ARBOR"},
+		{"", env{"VIRTUAL_ENV": "venv [1]", "CMAKE_PREFIX_PATH": "checkout"}, "0.10.0 6 found in venv [1]"},
+		{"", env{"PATH": root + "/venv [1]/bin"}, "0.10.0 6"},
+		{"", env{"PATH": root + "/pyenv/shims"}, "0.9.0 6"},
+		{"", env{"PYTHONPATH": "bare", "VIRTUAL_ENV": "venv [1]"}, "0.11.0 7"},
+		{"", env{"CMAKE_PREFIX_PATH": "none:checkout"}, "0.10.1-dev 7"},
+		{"checkout", nil, "0.10.1-dev 7 from --arbor"},
+		{"future", nil, "unknown mechanism ABI 0.8"},
+		{"two", nil, "need different builds"},
+		{"0.8.1", nil, "too old"},
+		{"0.13", nil, "upgrade arbpkg"},
+		{"none", nil, "neither a version"},
+	} {
+		a, err := Choose(c.request, func(name string) string { return c.env[name] })
+		got := fmt.Sprintln(a.Version, a.ABI, a.Reason, err)
+		if !strings.Contains(got, c.want) {
+			t.Errorf("Choose(%q) with %v: got %q, want %q", c.request, c.env, got, c.want)
+		}
+	}
+}
