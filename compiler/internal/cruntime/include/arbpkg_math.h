@@ -205,11 +205,14 @@ ARBPKG_INLINE void v_exprelr_parts(vd x, vd *num, vd *den) {
     *den = v_select(zero, v_set(1), arbpkg_scale(y, z));
 }
 
+// v_tanh is y/(y + 2), with y = e^2|x| - 1.
 ARBPKG_INLINE vd v_tanh(vd x) {
     vd size = arbpkg_at_most(v_set(20), v_abs(x)); // tanh 20 rounds to 1
     vd z, y = arbpkg_expm1_unscaled(size + size, &z);
     y = arbpkg_scale(y, z);
-    return v_copysign(y / (y + 2), x);
+    // A Newton step undoes the rounding of y + 2, whose inverse is (1 - t)/2.
+    vd t = y / (y + 2), residual = v_fma(-t, y, y - (t + t));
+    return v_copysign(v_fma(residual, arbpkg_line(t, 0.5, -0.5), t), x);
 }
 
 // Logarithms split x into 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
