@@ -211,8 +211,10 @@ ARBPKG_INLINE vd v_tanh(vd x) {
     vd z, y = arbpkg_expm1_unscaled(size + size, &z);
     y = arbpkg_scale(y, z);
     // A Newton step undoes the rounding of y + 2, whose inverse is (1 - t)/2.
+    // Its residual is accurate only while y is small.
     vd t = y / (y + 2), residual = v_fma(-t, y, y - (t + t));
-    return v_copysign(v_fma(residual, arbpkg_line(t, 0.5, -0.5), t), x);
+    vd refined = v_fma(residual, arbpkg_line(t, 0.5, -0.5), t);
+    return v_copysign(v_select(v_lt(y, v_set(2)), refined, t), x);
 }
 
 // Logarithms split x into 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
