@@ -163,6 +163,8 @@ func simplifySub(a, b Node) Node {
 		return Const(0)
 	case b.Op() == OpNeg:
 		return Add(a, b.Arg(0))
+	case a.Op() == OpNeg:
+		return Neg(Add(a.Arg(0), b))
 	}
 	return Node{}
 }

@@ -26,6 +26,9 @@ const (
 	Multiplicity                    // how many synapses an instance stands for
 	Unknown                         // named; a symbol that stands for nothing in Arbor
 
+	MembraneCurrent // A/m²; only ever written
+	Conductance     // kS/m²; only ever written
+
 	carried // a variable of an enclosing loop
 )
 

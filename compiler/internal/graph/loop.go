@@ -32,8 +32,7 @@ func (n Node) Loop() Loop {
 
 // Body returns the nodes that each turn computes anew, operands first.
 func (l Loop) Body() []Node {
-	varies := func(n Node) bool { return n.Uses().Has(carried) }
-	return order(append(slices.Clip(l.Next), l.Done), varies, varies)
+	return order(append(slices.Clip(l.Next), l.Done), Node.InLoop, Node.InLoop)
 }
 
 // Index returns which value an OpResult node picks, or which variable an OpCarried node is.
@@ -62,3 +61,6 @@ func elements(list Node) []Node {
 	}
 	return nodes
 }
+
+// InLoop reports whether n reads a variable of an enclosing loop.
+func (n Node) InLoop() bool { return n.Uses().Has(carried) }

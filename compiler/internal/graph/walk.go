@@ -24,7 +24,7 @@ func Walk(roots []Node, visit func(Node) bool) {
 // Order returns the nodes needed to compute roots, operands first. Whatever a
 // loop does not change comes before that loop; the rest is left to Loop.Body.
 func Order(roots ...Node) []Node {
-	return order(roots, func(Node) bool { return true }, func(n Node) bool { return !n.Uses().Has(carried) })
+	return order(roots, func(Node) bool { return true }, func(n Node) bool { return !n.InLoop() })
 }
 
 func order(roots []Node, enter, keep func(Node) bool) []Node {

@@ -1,0 +1,202 @@
+package cgen
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/kernel"
+)
+
+// A dialect is the types and the prefix of the functions that a body is written with.
+type dialect struct{ number, truth, prefix string }
+
+var (
+	vector = dialect{"vd", "vm", "v_"}
+	scalar = dialect{"double", "int", "s_"}
+)
+
+// A function is the body of one kernel, as it is being printed.
+type function struct {
+	dialect
+	file *file
+
+	preamble strings.Builder // pointers, read once since stores might alias *pp
+	body     strings.Builder
+	depth    int
+	lanes    string // how many lanes are real at this point
+
+	taken    map[string]int        // how often each name was asked for
+	declared map[string]string     // the variable for each pointer or place
+	values   map[graph.Node]value  // what has been computed
+	uses     map[graph.Node]int    // more than 1 if a node needs a variable
+	uniform  func(graph.Node) bool // whether a node is the same for all instances
+}
+
+func (f *file) newFunction(d dialect, k kernel.Kernel) *function {
+	fn := &function{
+		dialect: d, file: f, depth: 1, lanes: "VW",
+		taken: map[string]int{}, declared: map[string]string{}, values: map[graph.Node]value{},
+	}
+	fn.uniform = graph.Memo(func(recur func(graph.Node) bool, n graph.Node) bool {
+		if n.Op() == graph.OpInput {
+			return !n.Uses().Has(graph.Event|graph.Multiplicity) && f.place(n).uniform
+		}
+		return n.Op() != graph.OpCarried && !slices.ContainsFunc(n.Args(), func(arg graph.Node) bool { return !recur(arg) })
+	})
+	fn.countUses(k.Values())
+	fn.compute(slices.DeleteFunc(graph.Order(k.Values()...), func(n graph.Node) bool { return !fn.uniform(n) }))
+	return fn
+}
+
+func (f *file) vectorKernel(k kernel.Kernel) string {
+	if len(k) == 0 {
+		return ""
+	}
+	fn := f.newFunction(vector, k)
+	fn.open("for (long k = 0, width = pp->width; k < width; k += VW) {")
+	fn.line("const int lanes __attribute__((unused)) = width - k < VW ? width - k : VW;")
+	fn.lanes = "lanes"
+	return fn.finish(k)
+}
+
+func (f *file) eventKernel(k kernel.Kernel) string {
+	if len(k) == 0 {
+		return ""
+	}
+	fn := f.newFunction(scalar, k)
+	fn.open("for (const arb_deliverable_event_data *next = events->begin, *end = events->end; next < end; ++next) {")
+	fn.line("const long k = next->mech_index;")
+	fn.line("const double event __attribute__((unused)) = next->weight;")
+	return fn.finish(k)
+}
+
+func (f *file) postKernel(k kernel.Kernel) string {
+	if len(k) == 0 {
+		return ""
+	}
+	fn := f.newFunction(scalar, k)
+	fn.open("for (long k = 0, width = pp->width, detectors = pp->n_detectors; k < width; ++k) {")
+	fn.open("for (long detector = 0; detector < detectors; ++detector) {")
+	fn.line("const double event = pp->time_since_spike[pp->vec_ci[pp->node_index[k]] * detectors + detector];")
+	fn.line("if (!(event >= 0)) continue;")
+	return fn.finish(k)
+}
+
+// finish prints the work for the instances at k, and closes the open loops.
+func (fn *function) finish(k kernel.Kernel) string {
+	nodes := graph.Order(k.Values()...)
+	fn.compute(slices.DeleteFunc(slices.Clone(nodes), func(n graph.Node) bool { return n.Op() != graph.OpInput || fn.uniform(n) }))
+	results := make([]string, len(k))
+	for i, store := range k {
+		// Order lists what each value still needs just before it.
+		end := slices.Index(nodes, store.Value) + 1
+		needed := slices.DeleteFunc(nodes[:end:end], func(n graph.Node) bool { return n.Op() == graph.OpInput || fn.uniform(n) })
+		nodes = nodes[end:]
+		role := map[bool]string{false: "new_", true: "more_"}[store.Adds()]
+		fn.body.WriteString("\n")
+		fn.compute(needed)
+		results[i] = fn.define(fn.number, role+fn.file.place(store.To).name, fn.whole(store.Value))
+	}
+	fn.body.WriteString("\n")
+	for i, store := range k {
+		fn.store(store, results[i])
+	}
+	for fn.depth > 1 {
+		fn.close()
+	}
+	return fn.preamble.String() + fn.body.String()
+}
+
+func (fn *function) load(input graph.Node) string {
+	switch input.Uses() {
+	case graph.Event:
+		return "event"
+	case graph.Multiplicity:
+		return fn.define(fn.number, "multiplicity", "v_multiplicity(pp->multiplicity, k)")
+	}
+	p := fn.file.place(input)
+	var text string
+	switch {
+	case p.uniform:
+		text = fmt.Sprintf("%sset(%s)", fn.prefix, p.array)
+	case fn.dialect == scalar:
+		text = fn.element(p)
+	case p.index == index{}:
+		text = fmt.Sprintf("v_load(%s + k)", fn.pointer(p.name, p.array))
+	default:
+		text = fmt.Sprintf("v_read(%s, %s)", fn.pointer(p.name, p.array), fn.locate(p.index))
+	}
+	return fn.define(fn.number, p.name, text)
+}
+
+func (fn *function) store(s kernel.Store, value string) {
+	switch p := fn.file.place(s.To); {
+	case fn.dialect == scalar && s.Adds():
+		fn.line("%s += %s;", fn.element(p), value)
+	case fn.dialect == scalar:
+		fn.line("%s = %s;", fn.element(p), value)
+	case p.index == index{}:
+		fn.line("v_store(%s + k, %s);", fn.pointer(p.name, p.array), value)
+	case s.Adds():
+		fn.line("v_add_to(%s, %s, %s);", fn.pointer(p.name, p.array), fn.locate(p.index), value)
+	default:
+		fn.line("v_write(%s, %s, %s);", fn.pointer(p.name, p.array), fn.locate(p.index), value)
+	}
+}
+
+func (fn *function) element(p place) string {
+	if (p.index == index{}) {
+		return fn.pointer(p.name, p.array) + "[k]"
+	}
+	return fmt.Sprintf("%s[%s[k]]", fn.pointer(p.name, p.array), fn.pointer(p.index.name+"_index", p.index.array))
+}
+
+func (fn *function) pointer(name, array string) string {
+	if fn.declared[array] == "" {
+		fn.declared[array] = fn.name("all_" + name)
+		fmt.Fprintf(&fn.preamble, "    const __auto_type %s = %s;\n", fn.declared[array], array)
+	}
+	return fn.declared[array]
+}
+
+func (fn *function) locate(i index) string {
+	text := fmt.Sprintf("%s(%s + k, lanes)", i.locator, fn.pointer(i.name+"_index", i.array))
+	if fn.declared[text] == "" {
+		fn.declared[text] = fn.define("v_place", "at_"+i.name, text)
+	}
+	return fn.declared[text]
+}
+
+func (fn *function) define(kind, name, text string) string {
+	name = fn.name(name)
+	fn.line("const %s %s = %s;", kind, name, text)
+	return name
+}
+
+// name returns an unused identifier that starts with wanted.
+func (fn *function) name(wanted string) string {
+	for name := wanted; ; name = wanted + strconv.Itoa(fn.taken[wanted]) {
+		if fn.taken[name] == 0 {
+			fn.taken[name] = 1
+			return name
+		}
+		fn.taken[wanted]++
+	}
+}
+
+func (fn *function) line(format string, args ...any) {
+	fmt.Fprintf(&fn.body, "%s%s\n", strings.Repeat("    ", fn.depth), fmt.Sprintf(format, args...))
+}
+
+func (fn *function) open(format string, args ...any) {
+	fn.line(format, args...)
+	fn.depth++
+}
+
+func (fn *function) close() {
+	fn.depth--
+	fn.line("}")
+}

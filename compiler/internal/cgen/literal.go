@@ -1,0 +1,58 @@
+package cgen
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// stringLiteral quotes any text. Octal escapes have a fixed length, and
+// escaping "?" rules out trigraphs.
+func stringLiteral(text string) string {
+	var out strings.Builder
+	for _, b := range []byte(text) {
+		if b < ' ' || b > '~' || b == '"' || b == '\\' || b == '?' {
+			fmt.Fprintf(&out, `\%03o`, b)
+		} else {
+			out.WriteByte(b)
+		}
+	}
+	return `"` + out.String() + `"`
+}
+
+// commentText keeps only characters that cannot end or extend a comment.
+func commentText(text string) string { return keepOnly(text, isNameRune) }
+
+// identifierText keeps only characters that can go on with a C identifier.
+func identifierText(text string) string {
+	return keepOnly(text, func(r rune) bool { return r <= unicode.MaxASCII && isNameRune(r) })
+}
+
+func isNameRune(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
+
+func keepOnly(text string, keep func(rune) bool) string {
+	return strings.Map(func(r rune) rune {
+		if keep(r) {
+			return r
+		}
+		return '_'
+	}, text)
+}
+
+func numberLiteral(x float64) string {
+	switch {
+	case math.IsNaN(x):
+		return "ARBPKG_NAN"
+	case math.IsInf(x, 1):
+		return "ARBPKG_INFINITY"
+	case math.IsInf(x, -1):
+		return "-ARBPKG_INFINITY"
+	}
+	text := strconv.FormatFloat(x, 'g', -1, 64)
+	if !strings.ContainsAny(text, ".e") {
+		text += ".0"
+	}
+	return text
+}

@@ -1,0 +1,113 @@
+// Package kernel describes a mechanism as the six procedures that Arbor calls.
+// It is what back ends read: it knows no equations, only arithmetic and stores.
+package kernel
+
+import (
+	"slices"
+
+	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/model"
+)
+
+// A Program is a compiled mechanism.
+type Program struct {
+	Name  string
+	Class model.Class
+	// Linear tells Arbor that it may merge equal synapses.
+	Linear bool
+
+	Parameters, Globals, States []Field
+
+	Init, Currents, Advance, WriteIons Kernel // run for every instance
+	Event, Post                        Kernel // run for one instance at a time
+}
+
+// A Field is a number that Arbor stores for the mechanism.
+type Field struct {
+	Name, Unit string
+	Default    float64 // NaN for a parameter that follows others until it is set
+	Low, High  float64
+}
+
+// A Kernel computes all its values from the inputs as they stand, then stores them.
+type Kernel []Store
+
+// A Store writes to the place that the input To reads.
+type Store struct{ To, Value graph.Node }
+
+// Adds reports whether s adds to a place that mechanisms share, instead of replacing its value.
+func (s Store) Adds() bool {
+	return !s.To.Uses().Has(graph.State | graph.Potential | graph.Reversal)
+}
+
+// Values returns the values that k stores.
+func (k Kernel) Values() []graph.Node {
+	values := make([]graph.Node, len(k))
+	for i, store := range k {
+		values[i] = store.Value
+	}
+	return values
+}
+
+// WithValues returns k with other values for the same places.
+func (k Kernel) WithValues(values []graph.Node) Kernel {
+	changed := slices.Clone(k)
+	for i := range changed {
+		changed[i].Value = values[i]
+	}
+	return changed
+}
+
+// Kernels returns all kernels of p.
+func (p *Program) Kernels() []*Kernel {
+	return []*Kernel{&p.Init, &p.Currents, &p.Advance, &p.WriteIons, &p.Event, &p.Post}
+}
+
+// Inputs returns the inputs of the given kinds that p reads.
+func (p *Program) Inputs(kinds graph.Kinds) []graph.Node {
+	var values []graph.Node
+	for _, k := range p.Kernels() {
+		values = append(values, k.Values()...)
+	}
+	return graph.Inputs(kinds, values...)
+}
+
+// An Ion says which quantities of a species a program uses.
+type Ion struct {
+	Species       string
+	Reads, Writes graph.Kinds
+}
+
+// Ions returns the species that p uses, sorted by name.
+func (p *Program) Ions() []Ion {
+	var species []string
+	reads, writes := map[string]graph.Kinds{}, map[string]graph.Kinds{}
+	for _, input := range p.Inputs(graph.Ionic) {
+		species = append(species, input.Name())
+		reads[input.Name()] |= input.Uses()
+	}
+	for _, k := range p.Kernels() {
+		for _, store := range *k {
+			if store.To.Uses().Has(graph.Ionic) {
+				species = append(species, store.To.Name())
+				writes[store.To.Name()] |= store.To.Uses()
+			}
+		}
+	}
+	slices.Sort(species)
+	var ions []Ion
+	for _, name := range slices.Compact(species) {
+		ions = append(ions, Ion{name, reads[name], writes[name]})
+	}
+	return ions
+}
+
+// Noise returns the names of the random variables of p, sorted.
+func (p *Program) Noise() []string {
+	var names []string
+	for _, input := range p.Inputs(graph.Noise) {
+		names = append(names, input.Name())
+	}
+	slices.Sort(names)
+	return names
+}

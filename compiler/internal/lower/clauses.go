@@ -1,0 +1,101 @@
+package lower
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+
+	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/model"
+	"arbpkg/compiler/internal/solve"
+)
+
+// rememberEdges adds for each predicate a state that says whether it held when last tested.
+func (l *lowering) rememberEdges() {
+	for i := range l.clauses(model.OnEdge) {
+		l.memories = append(l.memories, l.addState("held"+strconv.Itoa(i+1), "", zero))
+	}
+}
+
+func (l *lowering) clauses(trigger model.Trigger) []model.Clause {
+	return slices.DeleteFunc(slices.Clone(l.Clauses), func(c model.Clause) bool { return c.Trigger != trigger })
+}
+
+// handle returns the states after an event of one kind.
+func (l *lowering) handle(trigger model.Trigger) solve.Values {
+	clauses := l.clauses(trigger)
+	if len(clauses) == 0 {
+		return nil
+	}
+	// Only a change of regime can bring back a clause that was passed over.
+	changesRegime := slices.ContainsFunc(updated(clauses), func(state graph.Node) bool { return l.solver.Regimes[state] > 0 })
+	spent := slices.Repeat([]graph.Node{graph.Bool(false)}, len(clauses))
+	return l.testEdges(run(clauses, solve.Values{}, spent, changesRegime))
+}
+
+// testEdges returns the states after every clause whose predicate has become true has run.
+func (l *lowering) testEdges(values solve.Values) solve.Values {
+	clauses := l.clauses(model.OnEdge)
+	before, spent := graph.Substitution(values), make([]graph.Node, len(clauses))
+	for i, c := range clauses {
+		spent[i] = before(graph.And(graph.Eq(l.memories[i], one), c.Condition))
+	}
+	values = run(clauses, values, spent, true)
+	after := graph.Substitution(maps.Clone(values))
+	for i, c := range clauses {
+		values[l.memories[i]] = graph.Indicator(after(c.Condition))
+	}
+	return values
+}
+
+// run goes through the clauses in order and runs each that applies and is not
+// spent. If again is set, it repeats that until none is left to run.
+func run(clauses []model.Clause, values solve.Values, spent []graph.Node, again bool) solve.Values {
+	if !again || len(clauses) < 2 {
+		values, _, _ = pass(clauses, values, spent)
+		return values
+	}
+	states := updated(clauses)
+	start := slices.Concat(graph.Map(states, graph.Substitution(values)), graph.Map(spent, graph.Indicator))
+	assign := func(from []graph.Node) solve.Values {
+		assigned := maps.Clone(values)
+		for i, state := range states {
+			assigned[state] = from[i]
+		}
+		return assigned
+	}
+	return assign(graph.Iterate(start, len(clauses), func(carried []graph.Node) ([]graph.Node, graph.Node) {
+		spent := graph.Map(carried[len(states):], func(flag graph.Node) graph.Node { return graph.Eq(flag, one) })
+		next, spent, anyRan := pass(clauses, assign(carried), spent)
+		return slices.Concat(graph.Map(states, graph.Substitution(next)), graph.Map(spent, graph.Indicator)), graph.Not(anyRan)
+	}))
+}
+
+func pass(clauses []model.Clause, values solve.Values, spent []graph.Node) (_ solve.Values, _ []graph.Node, anyRan graph.Node) {
+	spent, anyRan = slices.Clone(spent), graph.Bool(false)
+	for i, c := range clauses {
+		now, next := graph.Substitution(values), maps.Clone(values)
+		runs := graph.And(graph.Not(spent[i]), now(c.Condition))
+		for _, u := range c.Updates {
+			next[u.State] = graph.Select(runs, now(u.Value), now(u.State))
+		}
+		for j, other := range clauses {
+			if j == i || c.Exclusive && other.Exclusive {
+				spent[j] = graph.Or(spent[j], runs)
+			}
+		}
+		values, anyRan = next, graph.Or(anyRan, runs)
+	}
+	return values, spent, anyRan
+}
+
+// updated returns the states that clauses assign to.
+func updated(clauses []model.Clause) []graph.Node {
+	var states []graph.Node
+	for _, c := range clauses {
+		for _, u := range c.Updates {
+			states = append(states, u.State)
+		}
+	}
+	return graph.Inputs(graph.State, states...)
+}

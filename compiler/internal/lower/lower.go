@@ -1,0 +1,199 @@
+// Package lower turns a mechanism's equations into the kernels that Arbor calls.
+//
+// It removes singularities, gives the mechanism its own copy of each
+// concentration that it drives, has package solve step and settle the states,
+// sequences the clauses, and differentiates the current.
+package lower
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"arbpkg/compiler/internal/algebra"
+	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/kernel"
+	"arbpkg/compiler/internal/model"
+	"arbpkg/compiler/internal/solve"
+	"arbpkg/internal/diag"
+)
+
+var (
+	zero   = graph.Const(0)
+	one    = graph.Const(1)
+	weight = graph.Input(graph.Weight, "")
+	dt     = graph.Input(graph.TimeStep, "")
+)
+
+// A Result is a lowered mechanism.
+type Result struct {
+	Program *kernel.Program
+	Blocks  []solve.Block // how the states are stepped
+}
+
+type lowering struct {
+	*model.Mechanism // a private copy, which gains states of our own
+
+	program     *kernel.Program
+	solver      solve.Solver
+	diagnostics diag.List
+
+	copies   []ownCopy
+	memories []graph.Node // for each OnEdge clause, the state that says whether its condition held
+}
+
+// Lower compiles m. The result is nil if there are errors.
+func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List) {
+	l := &lowering{
+		Mechanism: m.Rewrite(algebra.RemoveSingularities()),
+		program:   &kernel.Program{Name: m.Name, Class: m.Class},
+		solver:    solve.Solver{Integrator: integrator, Regimes: map[graph.Node]int{}},
+	}
+	for _, s := range l.States {
+		l.solver.Regimes[s.Value()] = len(s.Regimes)
+	}
+	l.warnOfNonlinearDensities()
+	l.lowerConcentrations()
+	l.rememberEdges()
+	l.lowerCurrents()
+	l.program.Linear = l.canMerge()
+	l.lowerInit()
+	l.lowerAdvance()
+	l.program.Event, l.program.Post = l.stores(l.handle(model.OnEvent)), l.stores(l.handle(model.OnPost))
+	l.lowerFields()
+	if l.diagnostics.HasErrors() {
+		return nil, l.diagnostics
+	}
+	return &Result{l.program, l.solver.Blocks}, l.diagnostics
+}
+
+func (l *lowering) lowerInit() {
+	values := solve.Values{}
+	for _, s := range l.States {
+		values[s.Value()] = s.Initial
+	}
+	for _, settling := range l.Settlings {
+		system := l.system(func(s model.State) bool { return slices.Contains(settling.States, s.Value()) })
+		for state, value := range l.solver.Settle(system, values, settling.Duration) {
+			values[state] = value
+		}
+		for _, failure := range l.takeFailures() {
+			l.diagnostics.Errorf(settling.At, "%s: %v", names(failure.Variables), failure.Reason)
+		}
+	}
+	values = l.testEdges(l.refreshCopies(values))
+	if l.program.Linear {
+		for state, value := range values {
+			values[state] = graph.Mul(graph.Input(graph.Multiplicity, ""), value)
+		}
+	}
+	l.program.Init = l.makeIdempotent(l.stores(values))
+}
+
+func (l *lowering) lowerAdvance() {
+	system := l.system(func(model.State) bool { return true })
+	// A diffusing concentration is shared, but solving for it together with the
+	// states keeps the step stable and the exchange between them balanced.
+	for _, species := range l.species(model.DiffusiveRate) {
+		rate := l.total(model.DiffusiveRate, species)
+		if !l.Class.IsLocalised() {
+			rate = graph.Mul(weight, rate)
+		}
+		system.Variables = append(system.Variables, graph.Input(graph.Diffusive, species))
+		system.Rates = append(system.Rates, rate)
+	}
+	next := l.solver.Step(system, dt)
+	for _, failure := range l.takeFailures() {
+		at := l.At
+		if i := slices.IndexFunc(l.States, func(s model.State) bool { return s.Value() == failure.Variables[0] }); i >= 0 {
+			at = l.States[i].At
+		}
+		l.diagnostics.Errorf(at, "%s: %v", names(failure.Variables), failure.Reason)
+	}
+	l.program.Advance = l.stores(l.testEdges(l.refreshCopies(next)))
+	for _, x := range system.Variables[len(l.States):] {
+		if value, ok := next[x]; ok {
+			l.program.Advance = append(l.program.Advance, kernel.Store{To: x, Value: graph.Sub(value, x)})
+		}
+	}
+}
+
+// lowerFields lists what Arbor stores, and makes each parameter with a derived
+// default follow that default while it holds NaN, which users cannot set.
+func (l *lowering) lowerFields() {
+	defaults := solve.Values{}
+	for _, p := range l.Parameters {
+		field := kernel.Field{Name: p.Name, Unit: p.Unit.Label, Low: p.Low, High: p.High}
+		var isConstant bool
+		if field.Default, isConstant = p.Default.Const(); !isConstant {
+			field.Default, defaults[p.Value()] = math.NaN(), p.Default
+		}
+		if p.Global {
+			l.program.Globals = append(l.program.Globals, field)
+		} else {
+			l.program.Parameters = append(l.program.Parameters, field)
+		}
+	}
+	for _, s := range l.States {
+		l.program.States = append(l.program.States, kernel.Field{Name: s.Name, Unit: s.Unit.Label, Low: math.Inf(-1), High: math.Inf(1)})
+	}
+	resolve := graph.Memo(func(recur func(graph.Node) graph.Node, n graph.Node) graph.Node {
+		if fallback, ok := defaults[n]; ok {
+			return graph.Select(graph.Eq(n, n), n, recur(fallback))
+		}
+		if len(defaults) == 0 || !n.Uses().Has(graph.Parameter) {
+			return n
+		}
+		return n.MapArgs(recur)
+	})
+	for _, k := range l.program.Kernels() {
+		*k = k.WithValues(graph.Map(k.Values(), resolve))
+	}
+}
+
+func (l *lowering) system(includes func(model.State) bool) solve.System {
+	var system solve.System
+	for _, s := range l.States {
+		if includes(s) {
+			system.Variables, system.Rates = append(system.Variables, s.Value()), append(system.Rates, s.Rate)
+		}
+	}
+	return system
+}
+
+// stores returns the kernel that gives the states these values.
+func (l *lowering) stores(values solve.Values) kernel.Kernel {
+	var k kernel.Kernel
+	for _, s := range l.States {
+		if value, ok := values[s.Value()]; ok && value != s.Value() {
+			k = append(k, kernel.Store{To: s.Value(), Value: value})
+		}
+	}
+	return k
+}
+
+// addState adds a state of our own. Users' names cannot start with "_".
+func (l *lowering) addState(name, unit string, initial graph.Node) graph.Node {
+	s := model.State{Name: "_" + name, Unit: model.Unit{Label: unit}, At: l.At, Initial: initial, Rate: zero}
+	l.States = append(l.States, s)
+	return s.Value()
+}
+
+func (l *lowering) takeFailures() []solve.Failure {
+	failures := l.solver.Failures
+	l.solver.Failures = nil
+	return failures
+}
+
+// names lists the first few of some inputs for a message.
+func names(inputs []graph.Node) string {
+	var list []string
+	for i, input := range inputs {
+		if i == 4 {
+			list = append(list, "…")
+			break
+		}
+		list = append(list, input.Name())
+	}
+	return strings.Join(list, ", ")
+}

@@ -1,0 +1,37 @@
+package solve
+
+import "arbpkg/compiler/internal/graph"
+
+// An Integrator is a rule for the step of x′ = a − b·x. With s = b·dt, each is
+// x ← (x + a·dt·q)/(1 + s·q) for its own function q of s.
+type Integrator string
+
+// The integrators.
+const (
+	Stable Integrator = "stable" // q = 1 + s/2 + s²/6 + s³/24
+	Exact  Integrator = "exact"  // q = exprel(s)
+	Pade   Integrator = "pade"   // q = 1/(1 − s/2)
+)
+
+// saturated is an s at which x has long reached a/b. Holding q there keeps s·q finite.
+const saturated = 0x1p60
+
+func (integrator Integrator) step(x, a, b, dt graph.Node) graph.Node {
+	s, push := graph.Mul(b, dt), graph.Mul(a, dt)
+	switch integrator {
+	case Exact:
+		if a.Is(0) {
+			return graph.Mul(x, graph.Apply(graph.OpExp, graph.Neg(s)))
+		}
+		return graph.Add(x, graph.Mul(graph.Sub(push, graph.Mul(s, x)), graph.Apply(graph.OpExprel, graph.Neg(s))))
+	case Pade:
+		half := graph.Scale(0.5, s)
+		return graph.Div(graph.Add(graph.Mul(x, graph.Sub(one, half)), push), graph.Add(half, one))
+	}
+	bounded := s
+	if !a.Is(0) {
+		bounded = graph.Select(graph.Lt(s, graph.Const(saturated)), s, graph.Const(saturated))
+	}
+	q := graph.Polynomial(bounded, 1, 1.0/2, 1.0/6, 1.0/24)
+	return graph.Div(graph.Add(x, graph.Mul(push, q)), graph.Add(graph.Mul(s, q), one))
+}

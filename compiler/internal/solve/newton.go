@@ -1,0 +1,99 @@
+package solve
+
+import (
+	"math"
+	"slices"
+
+	"arbpkg/compiler/internal/graph"
+)
+
+const (
+	// Newton's method stops once no correction exceeds this share of its
+	// variable. It converges quadratically, so the error left is far smaller.
+	newtonTolerance = 1e-9
+	// After this many turns a step counts as hard, and safeguards come in.
+	easyTurns = 8
+	// A hard step also accepts corrections this small against 1 + the largest
+	// variable, since round-off in a rate may drown a variable near 0.
+	newtonFloor = 1e-13
+	// Without convergence in this many turns the result is NaN.
+	mostTurns = 200
+)
+
+var nan = graph.Const(math.NaN())
+
+// newtonStep solves the backward Euler equations x = old + dt·f(x).
+func newtonStep(block System, dt graph.Node) (next []graph.Node, err error) {
+	old, n := block.Variables, len(block.Variables)
+	shift, infinity := graph.Div(one, dt), graph.Const(math.Inf(1))
+	final := graph.Iterate(slices.Concat(old, old, []graph.Node{infinity, zero, zero}), mostTurns,
+		func(carried []graph.Node) ([]graph.Node, graph.Node) {
+			x, previous, previousNorm, turn := carried[:n], carried[n:2*n], carried[2*n], carried[2*n+1]
+			hard := graph.Le(graph.Const(easyTurns), turn)
+			rates := graph.Map(block.Rates, atIterate(old, x, hard))
+			residual := each(n, func(i int) graph.Node { return graph.Add(rates[i], graph.Mul(shift, graph.Sub(old[i], x[i]))) })
+			var correction []graph.Node
+			if correction, err = solveShifted(jacobian(rates, x), shift, residual); err != nil {
+				return carried, graph.Bool(true)
+			}
+			converged := isNegligible(correction, x, old, hard)
+
+			// A step that left the rates' domain is halved, and so is a hard one that did not help.
+			norm := reduce(graph.Map(residual, graph.Abs), graph.Add)
+			bound := graph.Select(graph.Lt(graph.Const(easyTurns), turn), previousNorm, infinity)
+			advance := graph.Or(converged, graph.Lt(norm, bound))
+			hopeless := graph.And(graph.Not(advance), graph.Eq(turn, zero))
+			return slices.Concat(
+				each(n, func(i int) graph.Node {
+					return graph.Select(advance, pauseAtZero(x[i], correction[i], old[i]), graph.Scale(0.5, graph.Add(x[i], previous[i])))
+				}),
+				each(n, func(i int) graph.Node { return graph.Select(advance, x[i], previous[i]) }),
+				[]graph.Node{graph.Select(advance, norm, previousNorm), graph.Add(turn, one), graph.Indicator(converged)},
+			), graph.Or(converged, hopeless)
+		})
+	return orNaN(final[:n], final[2*n+2]), err
+}
+
+// atIterate returns a function that moves a rate from old to the iterate x.
+// A rate that jumps may leave the equations without a solution, so in a hard
+// step each switch stays as it stood when the step began.
+func atIterate(old, x []graph.Node, hard graph.Node) func(graph.Node) graph.Node {
+	varies := graph.Dependence(old...)
+	return graph.Memo(func(recur func(graph.Node) graph.Node, n graph.Node) graph.Node {
+		if !varies(n) {
+			return n
+		}
+		switch n.Op() {
+		case graph.OpInput:
+			return x[slices.Index(old, n)]
+		case graph.OpLt, graph.OpLe, graph.OpEq, graph.OpNe, graph.OpSign, graph.OpFloor, graph.OpCeil:
+			return graph.Select(hard, n, n.MapArgs(recur))
+		case graph.OpCopysign:
+			return graph.Apply(graph.OpCopysign, recur(n.Arg(0)), graph.Select(hard, n.Arg(1), recur(n.Arg(1))))
+		}
+		return n.MapArgs(recur)
+	})
+}
+
+func isNegligible(correction, x, old []graph.Node, hard graph.Node) graph.Node {
+	largest := reduce(graph.Map(old, graph.Abs), graph.Max)
+	floor := graph.Select(hard, graph.Scale(newtonFloor, graph.Add(largest, one)), zero)
+	return reduce(each(len(x), func(i int) graph.Node {
+		size := graph.Add(graph.Abs(x[i]), graph.Abs(old[i]))
+		return graph.Le(graph.Abs(correction[i]), graph.Add(graph.Scale(newtonTolerance, size), floor))
+	}), graph.And)
+}
+
+// pauseAtZero returns x + correction, but stops just short of 0 when a
+// variable would change its sign, and lets it cross from there. A saturated
+// pump, −V·c/(K + c), would otherwise leap over its pole to a negative root.
+func pauseAtZero(x, correction, old graph.Node) graph.Node {
+	moved, brink := graph.Add(x, correction), graph.Scale(0x1p-30, old)
+	crosses := graph.And(graph.Lt(graph.Mul(moved, old), zero), graph.Lt(graph.Mul(brink, old), graph.Mul(x, old)))
+	return graph.Select(crosses, brink, moved)
+}
+
+// orNaN returns values where the flag succeeded is 1, and else NaN.
+func orNaN(values []graph.Node, succeeded graph.Node) []graph.Node {
+	return graph.Map(values, func(value graph.Node) graph.Node { return graph.Select(graph.Eq(succeeded, one), value, nan) })
+}

@@ -1,0 +1,144 @@
+package solve
+
+import (
+	"errors"
+	"maps"
+	"slices"
+
+	"arbpkg/compiler/internal/algebra"
+	"arbpkg/compiler/internal/graph"
+)
+
+// A Method is a way to step one block of variables.
+type Method string
+
+// The methods.
+const (
+	OneVariable Method = "one-variable step"
+	Kinetic     Method = "backward Euler, by elimination without subtraction"
+	Linear      Method = "backward Euler, by sparse elimination"
+	Newton      Method = "backward Euler, by Newton's method"
+	Stochastic  Method = "Euler–Maruyama"
+)
+
+// A Block records how some variables are stepped.
+type Block struct {
+	System
+	Method Method
+}
+
+// A Failure is a block that cannot be solved.
+type Failure struct {
+	Variables []graph.Node
+	Reason    error
+}
+
+// A Solver steps and settles systems, and records what it did.
+type Solver struct {
+	Integrator Integrator
+	// Regimes maps each variable that holds a regime to the number of regimes.
+	Regimes map[graph.Node]int
+
+	Blocks   []Block
+	Failures []Failure
+}
+
+var errNoise = errors.New("white noise must enter a rate linearly: as a term, times factors that hold no noise")
+
+// Step returns the variables that change, one time step dt later.
+func (s *Solver) Step(system System, dt graph.Node) Values {
+	next := Values{}
+	for _, block := range system.blocks() {
+		maps.Copy(next, s.stepByRegime(block, dt))
+	}
+	return next
+}
+
+// stepByRegime solves each regime on its own if together they are coupled or
+// nonlinear, so that one regime does not cost another its accuracy.
+func (s *Solver) stepByRegime(block System, dt graph.Node) Values {
+	read := graph.Inputs(graph.State, block.Rates...)
+	i := slices.IndexFunc(read, func(n graph.Node) bool { return s.Regimes[n] > 0 })
+	if _, isLinear := block.linear(); i < 0 || isLinear && len(block.Variables) == 1 && !block.isNoisy() {
+		values, method, err := s.stepBlock(block, dt)
+		s.record(Block{block, method})
+		return s.assign(block, values, err)
+	}
+	regime, next := read[i], Values{}
+	for k := range s.Regimes[regime] {
+		index := graph.Const(float64(k))
+		stepped := graph.Substitution(s.Step(block.with(graph.Substitution(Values{regime: index})), dt))
+		for _, x := range block.Variables {
+			if k == 0 {
+				next[x] = stepped(x)
+			}
+			next[x] = graph.Select(graph.Eq(regime, index), stepped(x), next[x])
+		}
+	}
+	return next
+}
+
+func (s *Solver) stepBlock(block System, dt graph.Node) ([]graph.Node, Method, error) {
+	x := block.Variables
+	if block.isNoisy() {
+		next, err := eulerMaruyama(block, dt)
+		return next, Stochastic, err
+	}
+	l, isLinear := block.linear()
+	if !isLinear {
+		next, err := newtonStep(block, dt)
+		return next, Newton, err
+	}
+	if len(x) == 1 {
+		a, b := l.relaxation()
+		return []graph.Node{s.Integrator.step(x[0], a, b, dt)}, OneVariable, nil
+	}
+	shift := graph.Div(one, dt)
+	right := each(len(x), func(i int) graph.Node { return graph.Add(graph.Mul(shift, x[i]), l.sources[i]) })
+	if weights := l.flowWeights(x); weights != nil {
+		next, err := solveFlows(l.slopes, weights, shift, right)
+		return next, Kinetic, err
+	}
+	next, err := solveShifted(l.slopes, shift, right)
+	return next, Linear, err
+}
+
+func (s *Solver) record(block Block) {
+	same := func(b Block) bool {
+		return slices.Equal(b.Variables, block.Variables) && slices.Equal(b.Rates, block.Rates)
+	}
+	if !slices.ContainsFunc(s.Blocks, same) {
+		s.Blocks = append(s.Blocks, block)
+	}
+}
+
+func (s *Solver) assign(block System, values []graph.Node, err error) Values {
+	if err != nil {
+		s.Failures = append(s.Failures, Failure{block.Variables, err})
+		return nil
+	}
+	assigned := Values{}
+	for i, x := range block.Variables {
+		assigned[x] = values[i]
+	}
+	return assigned
+}
+
+func (s System) isNoisy() bool {
+	return slices.ContainsFunc(s.Rates, func(rate graph.Node) bool { return rate.Uses().Has(graph.Noise) })
+}
+
+// eulerMaruyama takes each noise input from meaning white noise to meaning a unit normal.
+func eulerMaruyama(block System, dt graph.Node) ([]graph.Node, error) {
+	noise := graph.Inputs(graph.Noise, block.Rates...)
+	form, next := algebra.AffineIn(noise...), slices.Clone(block.Variables)
+	for i, rate := range block.Rates {
+		f := form(rate)
+		if f == nil {
+			return nil, errNoise
+		}
+		kick := reduce(each(len(noise), func(k int) graph.Node { return graph.Mul(f.Slope(k), noise[k]) }), graph.Add)
+		next[i] = graph.Add(next[i], graph.Add(graph.Mul(dt, f.Constant), graph.Mul(graph.Apply(graph.OpSqrt, dt), kick)))
+	}
+	return next, nil
+}
