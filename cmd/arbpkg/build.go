@@ -1,0 +1,97 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"arbpkg/internal/arbor"
+	"arbpkg/internal/build"
+	"arbpkg/internal/project"
+	"arbpkg/internal/toolchain"
+)
+
+type buildFlags struct {
+	build.Options
+	arbor, cc string
+}
+
+func (a *app) buildCommand() *cobra.Command {
+	var f buildFlags
+	command := &cobra.Command{
+		Use:   "build [NAME...]",
+		Short: "Build catalogues into libraries that Arbor loads",
+		Long:  "Build the named catalogues, or all, and print the paths of their libraries.",
+		PreRunE: func(command *cobra.Command, _ []string) error {
+			if command.Flags().Changed("jobs") && f.Jobs < 1 {
+				return errors.New("-j must be at least 1")
+			}
+			return nil
+		},
+		RunE: a.action(func(ctx context.Context, names []string) error { return a.build(ctx, names, f) }),
+	}
+	addOutFlag(command, &f.Out)
+	flags := command.Flags()
+	flags.StringVar(&f.arbor, "arbor", "", "build for the Arbor of this `VERSION|PREFIX` (default $ARBPKG_ARBOR, else the installed one)")
+	flags.StringVar(&f.CPU, "cpu", "", "build for this `CPU`: native, portable or a name (default -march in $CFLAGS, else native)")
+	flags.StringVar(&f.cc, "cc", "", "the C compiler's `COMMAND` (default $CC, else cc)")
+	flags.IntVarP(&f.Jobs, "jobs", "j", 0, "run at most `N` compilers at once (default one for each processor)")
+	flags.StringVar(&f.EmitC, "emit-c", "", "also write the generated C below `DIR`")
+	flags.StringVar(&f.Depfile, "depfile", "", "list the inputs in `FILE`, for Make or Ninja")
+	return a.withResolveFlags(command)
+}
+
+func addOutFlag(command *cobra.Command, out *string) {
+	command.Flags().StringVar(out, "out", "", "the `DIR` of the libraries (default build, beside the manifest)")
+}
+
+func (a *app) build(ctx context.Context, names []string, f buildFlags) error {
+	m, err := project.FindManifest()
+	if err != nil {
+		return err
+	}
+	catalogues, catalogueErr := project.Catalogues(m, names)
+	resolveOptions, cacheErr := a.resolveOptions()
+	var arborErr, compilerErr error
+	f.Arbor, arborErr = arbor.Choose(f.arbor, os.Getenv)
+	f.Compiler, compilerErr = toolchain.Find(f.cc)
+	if err := errors.Join(catalogueErr, cacheErr, arborErr, compilerErr); err != nil {
+		return err
+	}
+	f.Cache, f.Reporter = resolveOptions.Cache, a.reporter
+	f.Compiler.Log = func(command string) { a.reporter.Detail("+ %s", command) }
+
+	p, err := project.Open(ctx, m, resolveOptions)
+	if err != nil {
+		return err
+	}
+	result, err := build.Run(ctx, p, catalogues, f.Options)
+	if faults := a.warn(result.Diagnostics); faults != nil {
+		return faults
+	}
+	if err != nil {
+		return err
+	}
+	return a.printBuild(result, f)
+}
+
+func (a *app) printBuild(result *build.Result, f buildFlags) error {
+	cpuReason := ""
+	if f.CPU == "" && f.Compiler.CPU("") != "native" {
+		cpuReason = " (from $CFLAGS)"
+	}
+	var paths strings.Builder
+	for _, l := range result.Libraries {
+		outcome := "Up to date:"
+		if l.Changed {
+			outcome = "Built"
+		}
+		a.reporter.Status("%s %s %s, %s for %s%s and Arbor %s (%s)", outcome, l.Catalogue, l.Version,
+			count(len(l.Mechanisms), "mechanism"), l.Target.SetNames(), cpuReason, f.Arbor.Version, f.Arbor.Reason)
+		paths.WriteString(l.Path + "\n")
+	}
+	return a.print(result, paths.String())
+}

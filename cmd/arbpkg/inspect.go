@@ -1,0 +1,56 @@
+package main
+
+import (
+	"context"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"arbpkg/internal/describe"
+	"arbpkg/internal/provenance"
+)
+
+func (a *app) inspectCommand() *cobra.Command {
+	return a.withResolveFlags(&cobra.Command{
+		Use:   "inspect FILE.so|MECHANISM",
+		Short: "Describe a built library or a mechanism",
+		Long: `Describe a library, without loading it: what it was built from and for, and its mechanisms.
+Or describe a mechanism of this project, given as NAME or, in a dependency, as KEY/NAME.`,
+		Args: cobra.ExactArgs(1),
+		RunE: a.action(func(ctx context.Context, args []string) error {
+			if namesFile(args[0]) {
+				return a.inspectLibrary(args[0])
+			}
+			return a.inspectMechanism(ctx, args[0])
+		}),
+	})
+}
+
+func namesFile(arg string) bool {
+	info, err := os.Stat(arg)
+	return strings.Contains(arg+".", ".so.") || err == nil && info.Mode().IsRegular() && strings.ContainsAny(arg, "./")
+}
+
+func (a *app) inspectLibrary(path string) error {
+	record, err := provenance.Read(path)
+	if err != nil {
+		return err
+	}
+	return a.print(record, describe.Library(record))
+}
+
+func (a *app) inspectMechanism(ctx context.Context, name string) error {
+	checked, err := a.checkProject(ctx)
+	if err != nil {
+		return err
+	}
+	compiled, err := checked.Mechanism(ctx, name)
+	if err != nil {
+		return err
+	}
+	if err := a.warn(checked.Diagnostics); err != nil {
+		return err
+	}
+	return a.print(compiled.Info, describe.Mechanism(compiled.Info))
+}

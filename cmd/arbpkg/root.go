@@ -1,0 +1,106 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"arbpkg/internal/bug"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/progress"
+	"arbpkg/internal/version"
+)
+
+// The exit codes.
+const (
+	exitSuccess     = 0
+	exitFault       = 1 // in the input or the environment
+	exitUsage       = 2
+	exitBug         = 3
+	exitInterrupted = 130
+)
+
+// An app is one run of the command.
+type app struct {
+	stdout, stderr io.Writer
+	reporter       *progress.Reporter
+
+	dir                     string
+	json, quiet, verbose    bool
+	locked, offline, frozen bool
+
+	started bool // the command line was understood, so later errors are not of usage
+}
+
+// run carries out a command line and returns the exit code.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	a := &app{stdout: stdout, stderr: stderr, reporter: progress.New(stderr, progress.Normal)}
+	command := a.rootCommand()
+	command.SetArgs(args)
+	err := bug.Guard(func() (err error) {
+		command, err = command.ExecuteContextC(ctx)
+		return err
+	})()
+	a.reporter.Clear()
+	fault, isBug := errors.AsType[*bug.Error](err)
+	switch {
+	case err == nil:
+		return exitSuccess
+	case ctx.Err() != nil:
+		a.fail(errors.New("interrupted"))
+		return exitInterrupted
+	case isBug:
+		a.fail(fmt.Errorf("this is a bug in arbpkg %s, not in your model: %s\n\n%s\n\nPlease report it with the text above.",
+			version.Number, fault.What, fault.Detail))
+		return exitBug
+	case !a.started:
+		a.fail(diag.From(err)[0].Hint("see `%s --help`", command.CommandPath()))
+		return exitUsage
+	}
+	a.fail(err)
+	return exitFault
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "arbpkg",
+		Short:         "Build and share neuron mechanisms for the Arbor simulator",
+		Version:       version.Number,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.SetVersionTemplate("arbpkg {{.Version}}\n")
+	flags := root.PersistentFlags()
+	flags.StringVarP(&a.dir, "directory", "C", "", "run as if started in `DIR`")
+	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
+	flags.BoolVarP(&a.quiet, "quiet", "q", false, "report only warnings and errors")
+	flags.BoolVarP(&a.verbose, "verbose", "v", false, "also report each command that is run")
+	root.MarkFlagsMutuallyExclusive("quiet", "verbose")
+	root.AddCommand(a.buildCommand(), a.checkCommand(), a.evalCommand(), a.inspectCommand(), a.pathCommand(), a.versionCommand())
+	return root
+}
+
+// action returns a RunE that applies the global flags and then calls do.
+func (a *app) action(do func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		a.started = true
+		switch {
+		case a.quiet:
+			a.reporter = progress.New(a.stderr, progress.Quiet)
+		case a.verbose:
+			a.reporter = progress.New(a.stderr, progress.Verbose)
+		}
+		if a.dir != "" {
+			if err := os.Chdir(a.dir); err != nil {
+				return fmt.Errorf("cannot enter the folder %s: %w", a.dir, errors.Unwrap(err))
+			}
+		}
+		return do(command.Context(), args)
+	}
+}

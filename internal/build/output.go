@@ -1,0 +1,112 @@
+package build
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"arbpkg/compiler"
+	"arbpkg/internal/atomicfile"
+	"arbpkg/manifest"
+)
+
+// Path returns the absolute path by which a catalogue of m is loaded, given Options.Out.
+func Path(m *manifest.Manifest, catalogue, out string) (string, error) {
+	return filepath.Abs(filepath.Join(cmp.Or(out, filepath.Join(m.Dir, "build")), fileName(catalogue)))
+}
+
+func fileName(catalogue string) string { return catalogue + "-catalogue.so" }
+
+func (b *builder) install() error {
+	if b.Depfile != "" {
+		if err := b.writeDepfile(); err != nil {
+			return err
+		}
+	}
+	for _, l := range b.result.Libraries {
+		if err := l.install(); err != nil {
+			return err
+		}
+		if b.Depfile != "" {
+			// Make would otherwise find it older than its inputs for ever.
+			if err := os.Chtimes(l.Path, time.Time{}, time.Now()); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// install puts the library and then its link in place. It leaves alone what is right already.
+func (l *Library) install() error {
+	file := l.Path + "." + l.Version
+	if old, err := os.ReadFile(file); err != nil || !bytes.Equal(old, l.data) {
+		l.Changed = true
+		if err := writeFile(file, l.data, 0o777); err != nil {
+			return err
+		}
+	}
+	if target, _ := os.Readlink(l.Path); target != filepath.Base(file) {
+		l.Changed = true
+		return atomicfile.Symlink(filepath.Base(file), l.Path)
+	}
+	return nil
+}
+
+func writeFile(path string, data []byte, perm fs.FileMode) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, data, perm)
+}
+
+func (b *builder) writeDepfile() error {
+	var targets []string
+	for _, l := range b.result.Libraries {
+		targets = append(targets, l.Path)
+	}
+	text, err := depfile(targets, b.project.Inputs())
+	if err != nil {
+		return err
+	}
+	return writeFile(b.Depfile, []byte(text), 0o666)
+}
+
+// depfile returns a rule in the part of Make's syntax that Ninja and CMake read too.
+func depfile(targets, inputs []string) (string, error) {
+	var errs []error
+	escaper := strings.NewReplacer(" ", `\ `, "#", `\#`, "$", "$$", ":", `\:`)
+	join := func(paths []string, separator string) string {
+		var escaped []string
+		for _, path := range paths {
+			if i := strings.IndexAny(path, "\n\r\t\\;|"); i >= 0 {
+				errs = append(errs, fmt.Errorf("a depfile cannot name %q, because of its %q", path, path[i]))
+			}
+			escaped = append(escaped, escaper.Replace(path))
+		}
+		return strings.Join(escaped, separator)
+	}
+	rule := join(targets, " ") + ": \\\n  " + join(inputs, " \\\n  ") + "\n"
+	return rule, cmp.Or(errs...)
+}
+
+// emitC writes all the C of a catalogue into a folder of its name below dir.
+func emitC(dir, catalogue string, mechanisms []*compiler.Compiled, stub []byte) error {
+	write := func(name string, text []byte) error {
+		return writeFile(filepath.Join(dir, catalogue, name), text, 0o666)
+	}
+	for _, m := range mechanisms {
+		if err := write(m.Info.Name+".c", m.C); err != nil {
+			return err
+		}
+	}
+	if err := write(catalogue+"-catalogue.c", stub); err != nil {
+		return err
+	}
+	return eachHeader(write)
+}

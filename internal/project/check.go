@@ -1,0 +1,142 @@
+package project
+
+import (
+	"context"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"arbpkg/compiler"
+	"arbpkg/internal/bug"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
+	"arbpkg/manifest"
+	"arbpkg/resolve"
+)
+
+// A Checked is a project whose sources have been checked. It may have errors:
+// its methods do what they still can, so that one run reports all of them.
+type Checked struct {
+	*Project
+	Program *compiler.Program
+	// Diagnostics grows as the methods find more, and may repeat itself until it is Sorted.
+	Diagnostics diag.List
+
+	ofSources  diag.List                                  // the first of Diagnostics
+	incomplete bool                                       // errors in the sources may have hidden mechanisms
+	mechanisms map[*resolve.Package][]*compiler.Mechanism // listed once, so that pointers identify them
+	compiled   map[variant]*compilation
+}
+
+type compilation struct {
+	code        *compiler.Compiled
+	diagnostics diag.List
+}
+
+// A variant is a mechanism under one integrator.
+type variant struct {
+	mechanism  *compiler.Mechanism
+	integrator string
+}
+
+// Check parses and checks the sources of all packages.
+func (p *Project) Check() *Checked {
+	program, diagnostics := compiler.Check(p.packages[p.Graph.Root])
+	mechanisms := map[*resolve.Package][]*compiler.Mechanism{}
+	for pkg, unit := range p.packages {
+		mechanisms[pkg] = program.Mechanisms(unit)
+	}
+	return &Checked{
+		Project: p, Program: program, Diagnostics: slices.Clone(diagnostics), mechanisms: mechanisms,
+		ofSources: diagnostics, incomplete: diagnostics.HasErrors(), compiled: map[variant]*compilation{},
+	}
+}
+
+// A Catalogue is one of the manifest's, as C.
+type Catalogue struct {
+	Mechanisms  []*compiler.Compiled // sorted by name; of no use after an error
+	Diagnostics diag.List            // those of the sources, and its own
+}
+
+// Compile compiles a catalogue's mechanisms, at most jobs at once.
+func (c *Checked) Compile(ctx context.Context, catalogue manifest.Catalogue, jobs int) (*Catalogue, error) {
+	before := len(c.Diagnostics)
+	members := c.members(catalogue)
+	if err := c.compile(ctx, members, jobs); err != nil {
+		return nil, err
+	}
+	result := &Catalogue{Diagnostics: slices.Concat(c.ofSources, c.Diagnostics[before:]).Sorted()}
+	for _, v := range members {
+		result.Mechanisms = append(result.Mechanisms, c.compiled[v].code)
+	}
+	return result, nil
+}
+
+// CompileAll finds the faults that only compiling reveals, in the catalogues and
+// in the root package's other mechanisms. It returns how many mechanisms it tried.
+func (c *Checked) CompileAll(ctx context.Context) (int, error) {
+	all := c.inCatalogues()
+	seen := map[*compiler.Mechanism]bool{}
+	for _, v := range all {
+		seen[v.mechanism] = true
+	}
+	for _, m := range c.mechanisms[c.Graph.Root] {
+		if !seen[m] {
+			seen[m] = true
+			all = append(all, variant{mechanism: m})
+		}
+	}
+	return len(seen), c.compile(ctx, all, runtime.GOMAXPROCS(0))
+}
+
+// Mechanism compiles the mechanism that a user calls name: that of the first
+// catalogue to have one, else the root package's, or a dependency's as KEY/NAME.
+// It returns nil only with an error, there or in c.Diagnostics.
+func (c *Checked) Mechanism(ctx context.Context, name string) (*compiler.Compiled, error) {
+	listed := c.inCatalogues()
+	var names []string
+	for _, v := range listed {
+		names = append(names, v.mechanism.Name())
+	}
+	var v variant
+	if i := slices.Index(names, name); i >= 0 {
+		v = listed[i]
+	} else if v.mechanism = c.lookup(name, source.Span{}, names); v.mechanism == nil {
+		return nil, nil
+	}
+	err := c.compile(ctx, []variant{v}, 1)
+	return c.compiled[v].code, err
+}
+
+func (c *Checked) inCatalogues() []variant {
+	var all []variant
+	for _, catalogue := range c.Manifest.Catalogues {
+		all = append(all, c.members(catalogue)...)
+	}
+	return all
+}
+
+// compile puts the variants in c.compiled. Its error is an interruption or a bug.
+func (c *Checked) compile(ctx context.Context, variants []variant, jobs int) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(jobs)
+	for _, v := range variants {
+		if c.compiled[v] != nil {
+			continue
+		}
+		result := new(compilation)
+		c.compiled[v] = result
+		group.Go(bug.Guard(func() error {
+			if ctx.Err() == nil {
+				result.code, result.diagnostics = v.mechanism.Compile(compiler.Options{Integrator: v.integrator})
+			}
+			return ctx.Err()
+		}))
+	}
+	err := group.Wait()
+	for _, v := range variants {
+		c.Diagnostics = append(c.Diagnostics, c.compiled[v].diagnostics...)
+	}
+	return err
+}

@@ -1,0 +1,190 @@
+// Package project joins manifests, resolution and the compiler: it reads a
+// package with all that it depends on, and chooses its catalogues' mechanisms.
+//
+// Open only reads files, so that a caller can ask the cache before it pays for Check.
+package project
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"arbpkg/cache"
+	"arbpkg/compiler"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
+	"arbpkg/internal/suggest"
+	"arbpkg/manifest"
+	"arbpkg/resolve"
+)
+
+// maxSourceSize is the size in bytes of the largest source file.
+const maxSourceSize = 16 << 20
+
+// A Project is a root package and its dependencies, as they were when read.
+type Project struct {
+	Manifest *manifest.Manifest
+	Graph    *resolve.Graph
+
+	packages map[*resolve.Package]*compiler.Package
+	inputs   []string
+}
+
+// FindManifest reads the manifest that governs the current folder. Diagnostics
+// name its package's files relative to the current folder.
+func FindManifest() (*manifest.Manifest, error) {
+	// The real path, so that ".." means to the system what it means to us.
+	here, err := os.Getwd()
+	if err == nil {
+		here, err = filepath.EvalSymlinks(here)
+	}
+	if err != nil {
+		return nil, err
+	}
+	dir, err := manifest.Find(here)
+	if err != nil {
+		return nil, err
+	}
+	shown, err := filepath.Rel(here, dir)
+	if err != nil {
+		return nil, err
+	}
+	return manifest.Load(dir, shown)
+}
+
+// Open resolves the dependencies of root and reads every package's sources.
+func Open(ctx context.Context, root *manifest.Manifest, opts resolve.Options) (*Project, error) {
+	graph, err := resolve.Resolve(ctx, root, opts)
+	if err != nil {
+		return nil, err
+	}
+	p := &Project{Manifest: root, Graph: graph, packages: map[*resolve.Package]*compiler.Package{}}
+	var errs []error
+	for _, pkg := range graph.Packages {
+		errs = append(errs, p.read(pkg))
+	}
+	if err := errors.Join(errs...); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Project) read(pkg *resolve.Package) error {
+	m := pkg.Manifest
+	unit := &compiler.Package{Name: pkg.Name, Dependencies: map[string]*compiler.Package{}}
+	for key, dependency := range pkg.Dependencies {
+		unit.Dependencies[key] = p.packages[dependency]
+	}
+	p.packages[pkg] = unit
+	files, err := m.SourceFiles()
+	errs := []error{err}
+	for _, file := range files {
+		data, err := readSource(filepath.Join(m.Dir, file))
+		if err != nil {
+			errs = append(errs, fmt.Errorf("cannot read %s: %w", m.ShownPath(file), err))
+		}
+		unit.Sources = append(unit.Sources, compiler.Source{Path: m.ShownPath(file), Data: data})
+	}
+	if pkg.Hash == "" { // the lock file stands for the others
+		p.addInputs(m, files)
+	}
+	return errors.Join(errs...)
+}
+
+func readSource(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, maxSourceSize+1))
+	if len(data) > maxSourceSize {
+		return nil, fmt.Errorf("it is larger than the limit of %d MiB", maxSourceSize>>20)
+	}
+	return data, err
+}
+
+func (p *Project) addInputs(m *manifest.Manifest, files []string) {
+	names := slices.Concat([]string{manifest.FileName}, files)
+	if m == p.Manifest {
+		names = append(names, resolve.LockFileName)
+	}
+	// A folder changes when a file is added to it.
+	for _, folder := range m.Package.Sources {
+		names = append(names, folder.Value)
+	}
+	for _, file := range files {
+		for dir := filepath.Dir(file); dir != "."; dir = filepath.Dir(dir) {
+			names = append(names, dir)
+		}
+	}
+	for _, name := range names {
+		p.inputs = append(p.inputs, filepath.Join(m.Dir, name))
+	}
+}
+
+// Inputs returns the absolute paths of the files and folders whose change calls for a new build.
+func (p *Project) Inputs() []string {
+	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(p.inputs))), func(path string) bool {
+		_, err := os.Stat(path)
+		return err != nil
+	})
+}
+
+// Digest hashes all that was read, with the names that diagnostics would show.
+func (p *Project) Digest() cache.Key {
+	digests := map[*resolve.Package]cache.Key{}
+	for _, pkg := range p.Graph.Packages {
+		file := pkg.Manifest.File
+		parts := []string{pkg.Version, pkg.Source, pkg.Commit, pkg.Hash, file.Path, file.Text}
+		for _, key := range slices.Sorted(maps.Keys(pkg.Dependencies)) {
+			parts = append(parts, key, digests[pkg.Dependencies[key]].String())
+		}
+		for _, s := range p.packages[pkg].Sources {
+			parts = append(parts, s.Path, string(s.Data))
+		}
+		digests[pkg] = cache.NewKey("package", parts...)
+	}
+	return digests[p.Graph.Root]
+}
+
+// Catalogues returns those of m that have the given names or, given none, all.
+func Catalogues(m *manifest.Manifest, names []string) ([]manifest.Catalogue, error) {
+	if len(m.Catalogues) == 0 {
+		return nil, diag.Errorf(m.Package.Name.Span, "the package %s has no catalogue", m.Package.Name.Value).
+			Hint("add the line [catalogue.%s] to build its mechanisms, or run `arbpkg check`", m.Package.Name.Value)
+	}
+	var known []string
+	var chosen []manifest.Catalogue
+	for _, c := range m.Catalogues {
+		known = append(known, c.Name.Value)
+		if len(names) == 0 || slices.Contains(names, c.Name.Value) {
+			chosen = append(chosen, c)
+		}
+	}
+	var faults diag.List
+	for _, name := range names {
+		if !slices.Contains(known, name) {
+			hintChoices(faults.Errorf(source.Span{}, "%s has no catalogue %q", m.File.Path, name), name, known)
+		}
+	}
+	return chosen, faults.Err()
+}
+
+// hintChoices proposes the known name nearest to a wrong one, or else the first few.
+func hintChoices(d *diag.Diagnostic, wrong string, known []string) {
+	const most = 12
+	if nearest, ok := suggest.Nearest(wrong, known); ok {
+		d.Hint("did you mean %q?", nearest)
+	} else if len(known) > most {
+		d.Hint("choose from %s and %d more", strings.Join(known[:most], ", "), len(known)-most)
+	} else if len(known) > 0 {
+		d.Hint("choose from %s", strings.Join(known, ", "))
+	}
+}
