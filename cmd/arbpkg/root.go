@@ -54,7 +54,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		a.fail(errors.New("interrupted"))
 		return exitInterrupted
 	case isBug:
-		a.fail(fmt.Errorf("this is a bug in arbpkg %s, not in your model: %s\n\n%s\n\nPlease report it with the text above.",
+		a.fail(fmt.Errorf("this is a bug in arbpkg %s, not in your model; please report it with this text: %s\n\n%s",
 			version.Number, fault.What, fault.Detail))
 		return exitBug
 	case !a.started:
