@@ -1,0 +1,46 @@
+package compiler
+
+import (
+	"cmp"
+	"slices"
+
+	"arbpkg/compiler/internal/cgen"
+	"arbpkg/compiler/internal/lower"
+	"arbpkg/compiler/internal/solve"
+	"arbpkg/internal/diag"
+)
+
+// Options are the choices that change a mechanism's numbers.
+type Options struct {
+	// Integrator is "stable" (the default), "exact" or "pade".
+	Integrator string
+}
+
+// Compiled is a mechanism as C.
+type Compiled struct {
+	Info Info
+	// C includes the [Headers]. Compiled with -DARBPKG_ABI=6 (Arbor 0.9, 0.10)
+	// or 7 (later) and -DARBPKG_ENTRY=symbol, it defines that one symbol: an
+	// entry of the array that Arbor expects from get_catalogue.
+	C []byte
+}
+
+// Compile solves the equations of m and prints them as C. The result is nil if
+// there are errors. It is safe for concurrent use.
+func (m *Mechanism) Compile(options Options) (*Compiled, Diagnostics) {
+	lowered, diagnostics := m.lower(options)
+	if lowered == nil {
+		return nil, diagnostics
+	}
+	compiled := &Compiled{Info: m.describe(lowered.Program)}
+	compiled.C, compiled.Info.Fingerprint = cgen.Print(lowered.Program)
+	return compiled, diagnostics
+}
+
+func (m *Mechanism) lower(options Options) (*lower.Result, Diagnostics) {
+	integrator := cmp.Or(solve.Integrator(options.Integrator), solve.Stable)
+	if !slices.Contains([]solve.Integrator{solve.Stable, solve.Exact, solve.Pade}, integrator) {
+		return nil, Diagnostics{diag.Errorf(Span{}, "unknown integrator %q", integrator).Hint(`choose "stable", "exact" or "pade"`)}
+	}
+	return lower.Lower(m.model, integrator)
+}

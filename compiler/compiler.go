@@ -1,0 +1,105 @@
+// Package compiler turns the sources of neuron mechanisms into C for Arbor.
+//
+// [Check] reads a package and its dependencies. Each [Mechanism] that it finds
+// can be varied with [Program.Derive] and compiled with [Mechanism.Compile].
+// The package does no I/O, and its results depend only on its arguments.
+package compiler
+
+import (
+	"io/fs"
+
+	"arbpkg/compiler/internal/check"
+	"arbpkg/compiler/internal/cruntime"
+	"arbpkg/compiler/internal/model"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
+)
+
+type (
+	// Diagnostics are the errors and warnings of one call. Their Err method
+	// returns nil if there are only warnings.
+	Diagnostics = diag.List
+	// A Span is a place in a file. The zero Span means "nowhere".
+	Span = source.Span
+)
+
+// A Source is the content of one file, in any common encoding.
+type Source struct {
+	Path string // as shown in diagnostics
+	Data []byte
+}
+
+// A Package is sources that can import each other's modules, and those of
+// the package's dependencies.
+type Package struct {
+	Name         string
+	Sources      []Source
+	Dependencies map[string]*Package // by the key that imports use; without cycles
+}
+
+// A Program is a checked package with all that it depends on.
+type Program struct {
+	checked  *check.Program
+	packages map[*Package]*check.Package
+}
+
+// Check reads root and its dependencies. Even after errors, the Program holds
+// the mechanisms that are sound.
+func Check(root *Package) (*Program, Diagnostics) {
+	p := &Program{packages: map[*Package]*check.Package{}}
+	var diagnostics Diagnostics
+	p.checked, diagnostics = check.Check(p.decode(root))
+	for _, m := range p.Mechanisms(root) {
+		warnOfTakenName(m.model, &diagnostics)
+	}
+	return p, diagnostics.Sorted()
+}
+
+func (p *Program) decode(pkg *Package) *check.Package {
+	if decoded, ok := p.packages[pkg]; ok {
+		return decoded
+	}
+	decoded := &check.Package{Name: pkg.Name, Dependencies: map[string]*check.Package{}}
+	p.packages[pkg] = decoded
+	for _, s := range pkg.Sources {
+		decoded.Files = append(decoded.Files, source.NewFile(s.Path, s.Data))
+	}
+	for key, dependency := range pkg.Dependencies {
+		decoded.Dependencies[key] = p.decode(dependency)
+	}
+	return decoded
+}
+
+// Mechanisms returns the mechanisms that pkg defines, sorted by name.
+func (p *Program) Mechanisms(pkg *Package) []*Mechanism {
+	var mechanisms []*Mechanism
+	for _, m := range p.checked.Mechanisms(p.packages[pkg]) {
+		mechanisms = append(mechanisms, &Mechanism{m})
+	}
+	return mechanisms
+}
+
+// A Value is the result of an expression. It prints as Arblang and marshals to JSON.
+type Value = check.Value
+
+// Eval computes an expression, in the given unit unless that is empty. The
+// module std and those of the root package are already imported.
+func (p *Program) Eval(expression, unit string) (Value, Diagnostics) {
+	var as *source.File
+	if unit != "" {
+		as = source.NewFile("<unit>", []byte(unit))
+	}
+	return p.checked.Eval(source.NewFile("<expression>", []byte(expression)), as)
+}
+
+// A Mechanism is the equations of one mechanism. It is immutable.
+type Mechanism struct{ model *model.Mechanism }
+
+// Name returns the name that Arbor will know m by.
+func (m *Mechanism) Name() string { return m.model.Name }
+
+// At returns where m is defined.
+func (m *Mechanism) At() Span { return m.model.At }
+
+// Headers returns the files that compiled mechanisms include.
+func Headers() fs.FS { return cruntime.Headers() }

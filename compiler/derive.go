@@ -1,0 +1,117 @@
+package compiler
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"arbpkg/compiler/internal/derive"
+	"arbpkg/compiler/internal/model"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
+	"arbpkg/internal/suggest"
+)
+
+// Text is something that a user wrote, and where.
+type Text struct {
+	Value string
+	At    Span
+}
+
+// A Setting gives a key a value.
+type Setting struct{ Key, Value Text }
+
+// A Derivation describes a mechanism made from others.
+type Derivation struct {
+	Name Text
+	// From is one mechanism, or several density or concentration mechanisms to
+	// run as one. A name that several of them use becomes PART_name in each.
+	From     []*Mechanism
+	Defaults []Setting // new defaults of parameters, as Arblang expressions
+	Ions     []Setting // new names of species
+	Freeze   []Text    // parameters to compile in at their defaults
+}
+
+// Derive returns the mechanism that d describes, or nil if there are errors.
+func (p *Program) Derive(d Derivation) (*Mechanism, Diagnostics) {
+	var diagnostics Diagnostics
+	var parts []*model.Mechanism
+	for _, part := range d.From {
+		parts = append(parts, part.model)
+	}
+	if len(parts) == 0 {
+		diagnostics.Errorf(d.Name.At, "%s is derived from no mechanism", d.Name.Value)
+		return nil, diagnostics
+	}
+	m := derive.Compose(d.Name.Value, d.Name.At, parts, &diagnostics)
+	if m == nil {
+		return nil, diagnostics
+	}
+	if len(parts) > 1 || m.Name != parts[0].Name {
+		warnOfTakenName(m, &diagnostics)
+	}
+	m = renameSpecies(m, d.Ions, &diagnostics)
+	for _, setting := range d.Defaults {
+		m = p.setDefault(m, setting, &diagnostics)
+	}
+	for _, name := range d.Freeze {
+		if i := findParameter(m, name, &diagnostics); i >= 0 {
+			m = derive.Freeze(m, i)
+		}
+	}
+	if diagnostics.HasErrors() {
+		return nil, diagnostics
+	}
+	return &Mechanism{m}, diagnostics
+}
+
+func renameSpecies(m *model.Mechanism, settings []Setting, diagnostics *Diagnostics) *model.Mechanism {
+	species, names := derive.Species(m), map[string]string{}
+	for _, setting := range settings {
+		if find(setting.Key, species, "species", m, diagnostics) >= 0 {
+			names[setting.Key.Value] = setting.Value.Value
+		}
+	}
+	return derive.RenameSpecies(m, names)
+}
+
+func (p *Program) setDefault(m *model.Mechanism, setting Setting, diagnostics *Diagnostics) *model.Mechanism {
+	i := findParameter(m, setting.Key, diagnostics)
+	if i < 0 {
+		return m
+	}
+	parameter := m.Parameters[i]
+	value, faults := p.checked.Number(source.NewFile("", []byte(setting.Value.Value)), parameter.Unit)
+	for _, fault := range faults {
+		located := diagnostics.Errorf(setting.Value.At, "%s: %s", parameter.Name, fault.Message)
+		located.Severity, located.Hints = fault.Severity, fault.Hints
+	}
+	if !faults.HasErrors() && !(parameter.Low <= value && value <= parameter.High) {
+		diagnostics.Errorf(setting.Value.At, "%s", strings.TrimSpace(
+			fmt.Sprintf("%s must lie in [%g, %g] %s", parameter.Name, parameter.Low, parameter.High, parameter.Unit.Label)))
+	}
+	return derive.WithDefault(m, i, value)
+}
+
+func findParameter(m *model.Mechanism, name Text, diagnostics *Diagnostics) int {
+	var names []string
+	for _, p := range m.Parameters {
+		names = append(names, p.Name)
+	}
+	return find(name, names, "parameter", m, diagnostics)
+}
+
+// find returns the index of name, or reports that m lacks it and returns -1.
+func find(name Text, names []string, what string, m *model.Mechanism, diagnostics *diag.List) int {
+	i := slices.Index(names, name.Value)
+	if i >= 0 {
+		return i
+	}
+	fault := diagnostics.Errorf(name.At, "%s has no %s %q", m.Name, what, name.Value)
+	if nearest, ok := suggest.Nearest(name.Value, names); ok {
+		fault.Hint("did you mean %q?", nearest)
+	} else if len(names) > 0 {
+		fault.Hint("it has %s", strings.Join(names, ", "))
+	}
+	return -1
+}
