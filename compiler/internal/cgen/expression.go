@@ -142,13 +142,13 @@ func (fn *function) loop(l graph.Loop) string {
 // tape prints the run of a tape and returns the array of its slots.
 func (fn *function) tape(t graph.Tape) string {
 	slots := fn.name("slots")
-	fn.line("%s %s[%d] = {0};", fn.number, slots, len(t.Slots))
+	fn.line("%s %s[%d] = {%sset(0)};", fn.number, slots, len(t.Slots), fn.prefix)
 	for i, n := range t.Slots {
 		if !n.Is(0) {
 			fn.line("%s[%d] = %s;", slots, i, fn.whole(n))
 		}
 	}
-	fn.line("v_run(%s, %s, %d);", slots, fn.file.table(t.Steps), len(t.Steps))
+	fn.line("%srun(%s, %s, %d);", fn.prefix, slots, fn.file.table(t.Steps), len(t.Steps))
 	return slots
 }
 

@@ -55,6 +55,13 @@ func (f *file) vectorKernel(k kernel.Kernel) string {
 	if len(k) == 0 {
 		return ""
 	}
+	// Instances on one control volume must see each other's changes to what they
+	// read, or together they could take more than there is, by the vector's width.
+	if f.program.Class.IsLocalised() && k.ReadsWhatItAddsTo() {
+		fn := f.newFunction(scalar, k)
+		fn.open("for (long k = 0, width = pp->width; k < width; ++k) {")
+		return fn.finish(k)
+	}
 	fn := f.newFunction(vector, k)
 	fn.open("for (long k = 0, width = pp->width; k < width; k += VW) {")
 	fn.line("const int lanes __attribute__((unused)) = width - k < VW ? width - k : VW;")
@@ -115,7 +122,7 @@ func (fn *function) load(input graph.Node) string {
 	case graph.Event:
 		return "event"
 	case graph.Multiplicity:
-		return fn.define(fn.number, "multiplicity", "v_multiplicity(pp->multiplicity, k)")
+		return fn.define(fn.number, "multiplicity", fn.prefix+"multiplicity(pp->multiplicity, k)")
 	}
 	p := fn.file.place(input)
 	var text string

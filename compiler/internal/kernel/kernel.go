@@ -29,7 +29,8 @@ type Field struct {
 	Low, High  float64
 }
 
-// A Kernel computes all its values from the inputs as they stand, then stores them.
+// A Kernel computes all its values from the inputs as they stand, then stores
+// them. Instances take their turns in order, each seeing what earlier ones stored.
 type Kernel []Store
 
 // A Store writes to the place that the input To reads.
@@ -47,6 +48,13 @@ func (k Kernel) Values() []graph.Node {
 		values[i] = store.Value
 	}
 	return values
+}
+
+// ReadsWhatItAddsTo reports whether k depends on a shared place that it changes.
+func (k Kernel) ReadsWhatItAddsTo() bool {
+	return slices.ContainsFunc(k, func(s Store) bool {
+		return s.Adds() && slices.ContainsFunc(k.Values(), graph.Dependence(s.To))
+	})
 }
 
 // WithValues returns k with other values for the same places.

@@ -28,9 +28,9 @@ func (l *lowering) handle(trigger model.Trigger) solve.Values {
 		return nil
 	}
 	// Only a change of regime can bring back a clause that was passed over.
-	changesRegime := slices.ContainsFunc(updated(clauses), func(state graph.Node) bool { return l.solver.Regimes[state] > 0 })
+	regimes := slices.DeleteFunc(updated(clauses), func(state graph.Node) bool { return l.solver.Regimes[state] == 0 })
 	spent := slices.Repeat([]graph.Node{graph.Bool(false)}, len(clauses))
-	return l.testEdges(run(clauses, solve.Values{}, spent, changesRegime))
+	return l.testEdges(run(clauses, solve.Values{}, spent, regimes))
 }
 
 // testEdges returns the states after every clause whose predicate has become true has run.
@@ -40,7 +40,7 @@ func (l *lowering) testEdges(values solve.Values) solve.Values {
 	for i, c := range clauses {
 		spent[i] = before(graph.And(graph.Eq(l.memories[i], one), c.Condition))
 	}
-	values = run(clauses, values, spent, true)
+	values = run(clauses, values, spent, updated(clauses))
 	after := graph.Substitution(maps.Clone(values))
 	for i, c := range clauses {
 		values[l.memories[i]] = graph.Indicator(after(c.Condition))
@@ -49,10 +49,10 @@ func (l *lowering) testEdges(values solve.Values) solve.Values {
 }
 
 // run goes through the clauses in order and runs each that applies and is not
-// spent. If again is set, it repeats that until none is left to run.
-func run(clauses []model.Clause, values solve.Values, spent []graph.Node, again bool) solve.Values {
-	if !again || len(clauses) < 2 {
-		values, _, _ = pass(clauses, values, spent)
+// spent. It starts again from the first whenever a watched state changes.
+func run(clauses []model.Clause, values solve.Values, spent, watched []graph.Node) solve.Values {
+	if len(watched) == 0 || len(clauses) < 2 {
+		values, _, _ = pass(clauses, values, spent, nil)
 		return values
 	}
 	states := updated(clauses)
@@ -66,27 +66,31 @@ func run(clauses []model.Clause, values solve.Values, spent []graph.Node, again 
 	}
 	return assign(graph.Iterate(start, len(clauses), func(carried []graph.Node) ([]graph.Node, graph.Node) {
 		spent := graph.Map(carried[len(states):], func(flag graph.Node) graph.Node { return graph.Eq(flag, one) })
-		next, spent, anyRan := pass(clauses, assign(carried), spent)
-		return slices.Concat(graph.Map(states, graph.Substitution(next)), graph.Map(spent, graph.Indicator)), graph.Not(anyRan)
+		next, spent, stopped := pass(clauses, assign(carried), spent, watched)
+		return slices.Concat(graph.Map(states, graph.Substitution(next)), graph.Map(spent, graph.Indicator)), graph.Not(stopped)
 	}))
 }
 
-func pass(clauses []model.Clause, values solve.Values, spent []graph.Node) (_ solve.Values, _ []graph.Node, anyRan graph.Node) {
-	spent, anyRan = slices.Clone(spent), graph.Bool(false)
+// pass goes through the clauses once, but stops after one that changes a watched state.
+func pass(clauses []model.Clause, values solve.Values, spent, watched []graph.Node) (_ solve.Values, _ []graph.Node, stopped graph.Node) {
+	spent, stopped = slices.Clone(spent), graph.Bool(false)
 	for i, c := range clauses {
 		now, next := graph.Substitution(values), maps.Clone(values)
-		runs := graph.And(graph.Not(spent[i]), now(c.Condition))
+		runs := graph.And(graph.Not(graph.Or(stopped, spent[i])), now(c.Condition))
 		for _, u := range c.Updates {
 			next[u.State] = graph.Select(runs, now(u.Value), now(u.State))
+			if slices.Contains(watched, u.State) && u.Value != u.State {
+				stopped = graph.Or(stopped, graph.And(runs, graph.Ne(now(u.Value), now(u.State))))
+			}
 		}
 		for j, other := range clauses {
 			if j == i || c.Exclusive && other.Exclusive {
 				spent[j] = graph.Or(spent[j], runs)
 			}
 		}
-		values, anyRan = next, graph.Or(anyRan, runs)
+		values = next
 	}
-	return values, spent, anyRan
+	return values, spent, stopped
 }
 
 // updated returns the states that clauses assign to.

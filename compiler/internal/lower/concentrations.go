@@ -22,7 +22,7 @@ var sides = [...]side{
 	{graph.External, model.ExternalRate, model.SetExternal, "o", "external"},
 }
 
-// An ownCopy is a state that follows a direct concentration which depends on its own last value.
+// An ownCopy is a state that follows a direct concentration.
 type ownCopy struct{ state, value graph.Node }
 
 // lowerConcentrations makes the mechanism read its own value of each
@@ -36,8 +36,13 @@ func (l *lowering) lowerConcentrations() {
 	}
 	for _, side := range sides {
 		for _, species := range l.species(side.direct) {
-			l.program.WriteIons = append(l.program.WriteIons,
-				kernel.Store{To: graph.Input(side.input, species), Value: graph.Mul(weight, l.total(side.direct, species))})
+			value := l.total(side.direct, species)
+			// While Arbor calls write_ions, the concentrations that others drive are partial sums.
+			if value.Uses().Has(graph.Internal | graph.External) {
+				ready := ownCopy{l.addState(species+side.suffix, "mM", zero), value}
+				l.prepared, value = append(l.prepared, ready), ready.state
+			}
+			l.program.WriteIons = append(l.program.WriteIons, kernel.Store{To: graph.Input(side.input, species), Value: graph.Mul(weight, value)})
 		}
 	}
 }
@@ -76,10 +81,15 @@ func (l *lowering) drive(side side, species string) {
 	}
 }
 
-// refreshCopies brings the own copies up to date with new values of the states.
-func (l *lowering) refreshCopies(values solve.Values) solve.Values {
+// conclude returns all states, given the values that a step or initialisation has led to.
+func (l *lowering) conclude(values solve.Values) solve.Values {
+	return refresh(l.prepared, l.testEdges(refresh(l.copies, values)))
+}
+
+// refresh brings own copies up to date with new values of the states.
+func refresh(copies []ownCopy, values solve.Values) solve.Values {
 	now := graph.Substitution(maps.Clone(values))
-	for _, c := range l.copies {
+	for _, c := range copies {
 		values[c.state] = now(c.value)
 	}
 	return values

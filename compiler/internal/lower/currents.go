@@ -37,7 +37,12 @@ func (l *lowering) lowerCurrents() {
 	for _, e := range l.Effects {
 		switch e.Kind {
 		case model.SetReversal:
-			l.program.Currents = append(l.program.Currents, kernel.Store{To: graph.Input(graph.Reversal, e.Species), Value: e.Value})
+			reversal := graph.Input(graph.Reversal, e.Species)
+			if slices.ContainsFunc(l.program.Currents, func(s kernel.Store) bool { return s.To == reversal }) {
+				l.diagnostics.Errorf(e.At, "the reversal potential of %q is set twice in %q", e.Species, l.Name).
+					Hint("give each species a name of its own")
+			}
+			l.program.Currents = append(l.program.Currents, kernel.Store{To: reversal, Value: e.Value})
 		case model.SetPotential:
 			l.program.Currents = append(l.program.Currents, kernel.Store{To: v, Value: e.Value})
 		}

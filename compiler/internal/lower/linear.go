@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"math"
 	"slices"
 
 	"arbpkg/compiler/internal/algebra"
@@ -16,7 +17,10 @@ func (l *lowering) canMerge() bool {
 		len(l.clauses(model.OnEvent)) < len(l.Clauses) || len(l.species(model.DiffusiveRate)) > 0 ||
 		slices.ContainsFunc(l.States, func(s model.State) bool { return s.Regimes != nil || s.Rate.Uses().Has(graph.Noise) }) ||
 		// Arbor compares parameters to find equal synapses, and NaN equals nothing.
-		slices.ContainsFunc(l.Parameters, func(p model.Parameter) bool { return p.Default.Op() != graph.OpConst }) {
+		slices.ContainsFunc(l.Parameters, func(p model.Parameter) bool {
+			value, isConstant := p.Default.Const()
+			return !isConstant || math.IsNaN(value)
+		}) {
 		return false
 	}
 	form := algebra.AffineIn(system.Variables...)

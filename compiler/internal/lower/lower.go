@@ -38,7 +38,8 @@ type lowering struct {
 	solver      solve.Solver
 	diagnostics diag.List
 
-	copies   []ownCopy
+	copies   []ownCopy    // of concentrations that depend on their own last value
+	prepared []ownCopy    // of concentrations that write_ions cannot compute
 	memories []graph.Node // for each OnEdge clause, the state that says whether its condition held
 }
 
@@ -81,7 +82,7 @@ func (l *lowering) lowerInit() {
 			l.diagnostics.Errorf(settling.At, "%s: %v", names(failure.Variables), failure.Reason)
 		}
 	}
-	values = l.testEdges(l.refreshCopies(values))
+	values = l.conclude(values)
 	if l.program.Linear {
 		for state, value := range values {
 			values[state] = graph.Mul(graph.Input(graph.Multiplicity, ""), value)
@@ -110,7 +111,7 @@ func (l *lowering) lowerAdvance() {
 		}
 		l.diagnostics.Errorf(at, "%s: %v", names(failure.Variables), failure.Reason)
 	}
-	l.program.Advance = l.stores(l.testEdges(l.refreshCopies(next)))
+	l.program.Advance = l.stores(l.conclude(next))
 	for _, x := range system.Variables[len(l.States):] {
 		if value, ok := next[x]; ok {
 			l.program.Advance = append(l.program.Advance, kernel.Store{To: x, Value: graph.Sub(value, x)})
@@ -174,6 +175,9 @@ func (l *lowering) stores(values solve.Values) kernel.Kernel {
 
 // addState adds a state of our own. Users' names cannot start with "_".
 func (l *lowering) addState(name, unit string, initial graph.Node) graph.Node {
+	for slices.ContainsFunc(l.States, func(s model.State) bool { return s.Name == "_"+name }) {
+		name += "_" // a species can have any name
+	}
 	s := model.State{Name: "_" + name, Unit: model.Unit{Label: unit}, At: l.At, Initial: initial, Rate: zero}
 	l.States = append(l.States, s)
 	return s.Value()

@@ -82,6 +82,8 @@ ARBPKG_INLINE vd v_multiplicity(const arb_index_type *counts, long k) {
     return counts ? (vd)ARBPKG_LANES(ARBPKG_COUNT_OF) : v_set(1);
 }
 
+ARBPKG_INLINE double s_multiplicity(const arb_index_type *counts, long k) { return counts ? counts[k] : 1; }
+
 // An arbpkg_step is one line of a computation too long to be written as code.
 typedef struct {
     unsigned short action, to, a, b;
@@ -89,15 +91,18 @@ typedef struct {
 
 enum { ARBPKG_ADD_PRODUCT, ARBPKG_SET_PRODUCT, ARBPKG_SET_QUOTIENT };
 
-static __attribute__((noinline, unused)) void v_run(vd *slot, const arbpkg_step *step, int count) {
-    for (const arbpkg_step *end = step + count; step < end; ++step) {
-        vd a = slot[step->a], b = slot[step->b];
-        if (step->action == ARBPKG_ADD_PRODUCT) {
-            slot[step->to] += a * b;
-        } else {
-            slot[step->to] = step->action == ARBPKG_SET_PRODUCT ? a * b : a / b;
-        }
+#define ARBPKG_RUN(name, number)                                                                           \
+    static __attribute__((noinline, unused)) void name(number *slot, const arbpkg_step *step, int count) { \
+        for (const arbpkg_step *end = step + count; step < end; ++step) {                                  \
+            number a = slot[step->a], b = slot[step->b];                                                   \
+            if (step->action == ARBPKG_ADD_PRODUCT) {                                                      \
+                slot[step->to] += a * b;                                                                   \
+            } else {                                                                                       \
+                slot[step->to] = step->action == ARBPKG_SET_PRODUCT ? a * b : a / b;                       \
+            }                                                                                              \
+        }                                                                                                  \
     }
-}
+ARBPKG_RUN(v_run, vd)
+ARBPKG_RUN(s_run, double)
 
 #endif
