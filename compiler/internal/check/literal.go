@@ -43,7 +43,7 @@ func (c *checker) unambiguous(s *scope, n *syntax.Number, f *syntax.Factor, q *q
 	}
 	name := f.Name.Names[0]
 	m, found := s.find(name.Text)
-	pending := found && m.symbol != nil && !m.symbol.done
+	pending := found && m.symbol != nil && !m.symbol.done && !m.symbol.isImport
 	if found && m.symbol != nil {
 		m.value = m.symbol.value
 	}
@@ -113,10 +113,17 @@ func (c *checker) namedUnit(s *scope, path *syntax.Path) (units.Unit, bool) {
 	} else if base := strings.TrimRight(name.Text, "0123456789"); units.IsBuiltin(base) {
 		d.Hint("did you mean `%s^%s`?", base, name.Text[len(base):])
 	} else {
-		c.suggest(d, name.Text, slices.Values(slices.AppendSeq(units.Symbols(), maps.Keys(s.block.units))))
+		known := slices.AppendSeq(units.Symbols(), maps.Keys(s.block.units))
+		if i := slices.IndexFunc(known, func(symbol string) bool { return differsAfterPrefix(symbol, name.Text) }); i >= 0 {
+			known = known[i : i+1] // mv is mV, not MV
+		}
+		c.suggest(d, name.Text, slices.Values(known))
 	}
 	return unit, false
 }
+
+// differsAfterPrefix reports whether two symbols differ only in case, and not in their first letter.
+func differsAfterPrefix(a, b string) bool { return strings.EqualFold(a, b) && a[0] == b[0] }
 
 // foreignUnits maps what other tools call a unit to its symbol here.
 var foreignUnits = map[string]string{

@@ -272,4 +272,5 @@ func (c *checker) qualified(s *scope, path *syntax.Path, what string, context fu
 	return nil
 }
 
+// importKey returns the KEY of `import KEY.module`, which the tree does not hold yet.
 func importKey(*syntax.Import) *syntax.Name { return nil }

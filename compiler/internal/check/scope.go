@@ -54,6 +54,7 @@ type symbol struct {
 	used          bool
 	isImport      bool
 	isMetric      bool       // a unit that takes prefixes
+	rateOf        *symbol    // the alias whose derivative type this is
 	parameter     *parameter // if it is one
 }
 

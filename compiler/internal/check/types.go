@@ -17,17 +17,14 @@ func (c *checker) declareType(s *scope, d *syntax.TypeAlias) *symbol {
 	alias := c.define(s, s.block.types, d.Name, func() value { return c.typ(s, d.Type) })
 	if !again {
 		primed := &syntax.Name{Extent: d.Name.Extent, Text: d.Name.Text + "'"}
-		c.define(s, s.block.types, primed, func() value { return c.derivativeOf(alias, d.Name.At) })
+		c.define(s, s.block.types, primed, func() value { return derivative(c.force(alias, d.Name.At)) }).rateOf = alias
 	}
 	return alias
 }
 
-func (c *checker) derivativeOf(alias *symbol, at source.Span) typ {
+func (c *checker) aliasType(alias *symbol, at source.Span) typ {
 	t := c.force(alias, at)
-	if t == nil {
-		return nil
-	}
-	if t = derivative(t); t == nil {
+	if t == nil && alias.rateOf != nil && alias.rateOf.value != nil {
 		c.errorf(at, "this type holds a boolean, so it has no derivative type")
 	}
 	return t
@@ -115,13 +112,13 @@ func (c *checker) namedType(s *scope, path *syntax.Path) typ {
 	name := path.Names[0]
 	if len(path.Names) > 1 {
 		if alias := c.qualified(s, path, "type", func(b *block) namespace { return b.types }); alias != nil {
-			return c.force(alias, path.At)
+			return c.aliasType(alias, path.At)
 		}
 		c.faults++
 		return nil
 	}
 	if alias := s.block.types.visible(name.Text, s.position); alias != nil {
-		return c.force(alias, name.At)
+		return c.aliasType(alias, name.At)
 	}
 	if dim, ok := units.Quantity(name.Text); ok {
 		return quantityType(dim)

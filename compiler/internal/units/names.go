@@ -113,6 +113,11 @@ func (d Dimension) factors() []factor {
 			return []factor{{&quantities[i], 1, 1}}
 		}
 	}
+	for i, q := range quantities {
+		if q.rarity > 0 && q.dimension.Mul(d) == Real {
+			return []factor{{&quantities[i], -1, 1}}
+		}
+	}
 	var above, below []factor
 	for i, p := range d.powers {
 		if num, den := p.fraction(); num > 0 {
@@ -123,6 +128,9 @@ func (d Dimension) factors() []factor {
 	}
 	if len(above)+len(below) > 1 {
 		if short := d.shortProduct(); short != nil {
+			if n := len(short) - 1; short[n-1].dimension == Time && short[n-1].num < 0 {
+				short[n-1], short[n] = short[n], short[n-1] // a rate ends in time
+			}
 			return short
 		}
 	}
