@@ -143,6 +143,13 @@ func TestImports(t *testing.T) {
 	wantDiagnostic(t, diags, "error: `import the_other.gates as g;`")
 	_, diags = p.Eval(text("gates.a"), nil)
 	wantDiagnostic(t, diags, "error: more than one dependency")
+
+	p, diags = check(both, `module m { import one.gates; import the_other.gates as g; def a = 10·gates.a + g.a; }`)
+	wantValue(p, diags, "m.a", "23")
+	_, diags = check(both, `module m { import on.gates; }`)
+	wantDiagnostic(t, diags, "error: did you mean `one`?")
+	_, diags = check(both, `module m { import the_other.own; }`)
+	wantDiagnostic(t, diags, "error: unknown module `own`")
 }
 
 func TestInvalidDefinitionsSpoilOnlyTheirUsers(t *testing.T) {

@@ -183,7 +183,7 @@ func keySymbol(key string) string { return strings.ReplaceAll(key, "-", "_") }
 func (c *checker) importModule(lib *library, d *syntax.Import) value {
 	name := d.Module
 	offers, candidates := c.program.offers(lib, name.Text), func() []string { return c.program.moduleNames(lib) }
-	if key := importKey(d); key != nil {
+	if key := d.Package; key != nil {
 		dependency := c.dependency(lib, key)
 		if dependency == nil {
 			return nil
@@ -271,6 +271,3 @@ func (c *checker) qualified(s *scope, path *syntax.Path, what string, context fu
 	}
 	return nil
 }
-
-// importKey returns the KEY of `import KEY.module`, which the tree does not hold yet.
-func importKey(*syntax.Import) *syntax.Name { return nil }

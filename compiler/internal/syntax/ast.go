@@ -101,11 +101,12 @@ type Interface struct {
 	Decls []Decl
 }
 
-// An Import is `import Module as Alias;`.
+// An Import is `import Package.Module as Alias;`.
 type Import struct {
 	Extent
-	Module *Name
-	Alias  *Name // optional
+	Package *Name // optional: the key of a dependency
+	Module  *Name
+	Alias   *Name // optional
 }
 
 // A TypeAlias is `type Name = Type;`.

@@ -77,12 +77,15 @@ func (p *parser) value() Expr {
 	return x
 }
 
-// import = "import" name [ "as" name ] [ ";" ]
+// import = "import" [ name "." ] name [ "as" name ] [ ";" ]
 func (p *parser) importDecl(out *Decl) {
 	if next := p.peek(1); p.tok.isWord("module") && next.Kind == Symbol && !next.OpensLine && next.Text != "as" {
 		p.errorf(p.next().Span, "`import module` is an older spelling").Hint("write `import %s;`", next.Text)
 	}
 	d := &Import{Module: p.name()}
+	if p.accept(Period) {
+		d.Package, d.Module = d.Module, p.name()
+	}
 	*out = d
 	d.Alias = p.alias()
 }

@@ -75,7 +75,7 @@ func showTerm(term *Term) string {
 	return b.String()
 }
 
-var optionalFields = strings.Fields(`Import.Alias Def.Type Parameter.Type Parameter.Density Parameter.Global
+var optionalFields = strings.Fields(`Import.Package Import.Alias Def.Type Parameter.Type Parameter.Density Parameter.Global
 	Export.Type Export.Alias Export.Density Export.Global Phrase.Species Bind.Type Initial.Regime Initial.Steady
 	Initial.Duration Initial.Type Evolve.Type When.Event When.Predicate When.Regime When.Type Event.Type
 	Factor.Exponent RangeType.Quantity Infinity.Unit Number.Unit Let.Type Field.Type`)
