@@ -79,19 +79,6 @@ func (p *Program) Mechanisms(pkg *Package) []*Mechanism {
 	return mechanisms
 }
 
-// A Value is the result of an expression. It prints as Arblang and marshals to JSON.
-type Value = check.Value
-
-// Eval computes an expression, in the given unit unless that is empty. The
-// module std and those of the root package are already imported.
-func (p *Program) Eval(expression, unit string) (Value, Diagnostics) {
-	var as *source.File
-	if unit != "" {
-		as = source.NewFile("<unit>", []byte(unit))
-	}
-	return p.checked.Eval(source.NewFile("<expression>", []byte(expression)), as)
-}
-
 // A Mechanism is the equations of one mechanism. It is immutable.
 type Mechanism struct{ model *model.Mechanism }
 
