@@ -88,7 +88,7 @@ func powerRule(n, da, db graph.Node) graph.Node {
 	inExponent := graph.Mul(n, graph.Apply(graph.OpLog, a))
 	return graph.Add(
 		steepChain(graph.Select(graph.Eq(b, zero), zero, inBase), da),
-		graph.Mul(graph.Select(graph.Eq(a, zero), zero, inExponent), db))
+		steepChain(graph.Select(graph.Eq(a, zero), zero, inExponent), db))
 }
 
 // slope returns f′(x) for the node f(x).

@@ -78,6 +78,14 @@ func (p Product) Times(base graph.Node, power int) Product {
 	return Product{p.Scale, factors}
 }
 
+func (p Product) timesProduct(q Product, power int) Product {
+	p = p.Times(graph.Const(q.Scale), power)
+	for _, f := range q.Factors {
+		p = p.Times(f.Base, power*f.Power)
+	}
+	return p
+}
+
 // Node returns p as a node with at most one division.
 func (p Product) Node() graph.Node {
 	above, below := graph.Const(p.Scale), one

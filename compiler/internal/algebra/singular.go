@@ -20,6 +20,9 @@ func RemoveSingularities() func(graph.Node) graph.Node {
 		}
 		p, changed := e.cancelZero(ProductOf(n))
 		if !changed {
+			p, changed = e.cancelLeftover(n)
+		}
+		if !changed {
 			return n
 		}
 		for changed {
@@ -48,6 +51,28 @@ func (e *Expander) cancelZero(p Product) (Product, bool) {
 	return p, false
 }
 
+// cancelLeftover finishes what an operand of n began. In k/(exp(k·v) − 1)·v
+// the quotient has become exprelr(k·v)/v, which leaves v/v to cancel here.
+func (e *Expander) cancelLeftover(n graph.Node) (Product, bool) {
+	p, cancelled := ProductOf(n), false
+	if !slices.ContainsFunc(p.Factors, func(f Factor) bool { return f.Base.Op() == graph.OpExprel || f.Base.Op() == graph.OpExprelr }) {
+		return p, false
+	}
+	right := ProductOf(n.Arg(1))
+	for _, f := range ProductOf(n.Arg(0)).Factors {
+		for _, g := range right.Factors {
+			if opposed := f.Power*g.Power < 0 == (n.Op() == graph.OpMul); !opposed {
+				continue
+			}
+			if ratio, ok := e.monomialRatio(f.Base, g.Base); ok {
+				p, cancelled = p.Times(f.Base, -f.Power).Times(g.Base, f.Power).timesProduct(ratio, f.Power), true
+				break
+			}
+		}
+	}
+	return p, cancelled
+}
+
 // cancelFactor returns p·u^side, if a factor of u that can vanish cancels one of p.
 func (e *Expander) cancelFactor(p, u Product, side int) (Product, bool) {
 	cancelled := false
@@ -57,11 +82,8 @@ func (e *Expander) cancelFactor(p, u Product, side int) (Product, bool) {
 			if root.Power <= 0 || f.Power*side > 0 {
 				continue
 			}
-			if ratio, ok := e.monomialRatio(f.Base, root.Base); ok {
-				p = p.Times(f.Base, side).Times(graph.Const(ratio.Scale), -side)
-				for _, r := range ratio.Factors {
-					p = p.Times(r.Base, -side*r.Power)
-				}
+			if ratio, ok := e.divide(f.Base, root.Base, deepestSum); ok {
+				p = p.Times(f.Base, side).timesProduct(ratio, -side)
 				root.Power--
 				cancelled = true
 			}
@@ -71,6 +93,28 @@ func (e *Expander) cancelFactor(p, u Product, side int) (Product, bool) {
 		}
 	}
 	return p, cancelled
+}
+
+// deepestSum bounds the search for a factor that all terms of a sum share.
+const deepestSum = 4
+
+// divide returns n/root, if root is a factor of n or of each of its terms.
+func (e *Expander) divide(n, root graph.Node, depth int) (Product, bool) {
+	if ratio, ok := e.monomialRatio(n, root); ok || depth == 0 {
+		return ratio, ok
+	}
+	if n.Op() == graph.OpAdd || n.Op() == graph.OpSub {
+		a, okA := e.divide(n.Arg(0), root, depth-1)
+		b, okB := e.divide(n.Arg(1), root, depth-1)
+		return ProductOf(graph.Apply(n.Op(), a.Node(), b.Node())), okA && okB
+	}
+	p := ProductOf(n)
+	for _, f := range p.Factors {
+		if ratio, ok := e.monomialRatio(f.Base, root); ok && f.Power > 0 {
+			return p.Times(f.Base, -1).timesProduct(ratio, 1), true
+		}
+	}
+	return Product{}, false
 }
 
 // monomialRatio returns a/b if a and b have the same zeros, that is, if they

@@ -26,9 +26,7 @@ func Apply(op Op, args ...Node) Node {
 	case OpPow:
 		simpler = simplifyPow(args[0], args[1])
 	case OpNot:
-		if args[0].Op() == OpNot {
-			simpler = args[0].Arg(0)
-		}
+		simpler = simplifyNot(args[0])
 	case OpAnd:
 		simpler = simplifyJunction(args[0], args[1], OpTrue, OpFalse)
 	case OpOr:
@@ -223,6 +221,16 @@ func simplifyPow(a, b Node) Node {
 		return a
 	case b.Is(0.5):
 		return Apply(OpSqrt, a)
+	}
+	return Node{}
+}
+
+func simplifyNot(a Node) Node {
+	switch a.Op() {
+	case OpTrue, OpFalse:
+		return Bool(a.Op() == OpFalse)
+	case OpNot:
+		return a.Arg(0)
 	}
 	return Node{}
 }

@@ -25,6 +25,21 @@ func exp(x float64) float64 {
 	return math.Exp(x)
 }
 
+func sinh(x float64) float64 {
+	if math.Abs(x) > nearOverflow {
+		return math.Copysign(cosh(x), x)
+	}
+	return math.Sinh(x)
+}
+
+func cosh(x float64) float64 {
+	if math.Abs(x) > nearOverflow {
+		half := exp(math.Abs(x) / 2)
+		return half / 2 * half
+	}
+	return math.Cosh(x)
+}
+
 func exprel(x float64) float64 {
 	switch {
 	case x == 0:
@@ -75,6 +90,9 @@ func log10(x float64) float64 {
 	}
 	return y
 }
+
+// asin keeps its accuracy near ±1, where math.Asin rounds 1 − x².
+func asin(x float64) float64 { return math.Atan2(x, math.Sqrt((1-x)*(1+x))) }
 
 // acos keeps its relative accuracy near 1, where math.Acos subtracts from π/2.
 func acos(x float64) float64 { return 2 * math.Atan2(math.Sqrt(1-x), math.Sqrt(1+x)) }

@@ -10,10 +10,11 @@ import (
 const (
 	timedTolerance  = 1e-9 // local relative error when the path matters
 	steadyTolerance = 1e-5 // when only its end does: enough to stay in the right basin
+	restTolerance   = 1e-9 // relative change in a step that counts as none
 	mostTimedSteps  = 2_000_000
 	mostSteadySteps = 50_000
 	firstStep       = 1e-6 // ms
-	// A state is steady once this many steps in a row found its rates at round-off.
+	// A state is steady once this many steps in a row found it at rest, with its rates at round-off.
 	quietSteps = 5
 )
 
@@ -51,10 +52,19 @@ func integrate(p problem, duration graph.Node) (end []graph.Node, err error) {
 			return carried, graph.Bool(true)
 		}
 		excess := graph.Scale(1/tolerance, relativeError(estimate, next, x, peak))
+		if steady {
+			excess = graph.Max(excess, errorOverMotion(estimate, next, x, peak))
+		}
+		excess = graph.Select(leapsPole(rates, slopes, next, x, h), graph.Const(math.Inf(1)), excess)
 		accepted, growth := graph.Le(excess, one), stepGrowth(excess)
 		var arrived graph.Node
+		drifts := graph.Bool(false)
 		if steady {
-			still := isStill(rates, slopes, x, peak)
+			balanced := isStill(rates, slopes, x, peak)
+			// Growth that has outrun round-off has no end, though the rates will soon read 0.
+			surges := graph.Lt(graph.Scale(1.1, reduce(peak, graph.Max)), reduce(graph.Map(next, graph.Abs), graph.Max))
+			drifts = graph.And(graph.And(accepted, balanced), surges)
+			still := graph.And(balanced, graph.Le(relativeError(motion(next, x), next, x, peak), graph.Const(restTolerance)))
 			quiet = graph.Select(still, graph.Add(quiet, one), zero)
 			growth = graph.Select(still, graph.Min(growth, graph.Const(2)), growth)
 			arrived = graph.Le(graph.Const(quietSteps), quiet)
@@ -67,7 +77,7 @@ func integrate(p problem, duration graph.Node) (end []graph.Node, err error) {
 		return slices.Concat(x,
 			each(n, func(i int) graph.Node { return graph.Max(peak[i], graph.Abs(x[i])) }),
 			[]graph.Node{graph.Select(accepted, graph.Add(t, h), t), nextStep, quiet, graph.Indicator(arrived)},
-		), graph.Or(arrived, stuck)
+		), graph.Or(arrived, graph.Or(stuck, drifts))
 	})
 	return orNaN(final[:n], final[2*n+3]), err
 }
@@ -106,6 +116,34 @@ func relativeError(estimate, next, x, peak []graph.Node) graph.Node {
 	return reduce(each(len(x), func(i int) graph.Node {
 		return graph.Div(graph.Abs(estimate[i]), graph.Add(graph.Max(graph.Abs(x[i]), graph.Abs(next[i])), floor))
 	}), graph.Max)
+}
+
+func motion(next, x []graph.Node) []graph.Node {
+	return each(len(x), func(i int) graph.Node { return graph.Sub(next[i], x[i]) })
+}
+
+// errorOverMotion measures each error against a hundredth of the step's own
+// change, or against round-off. Near an unstable point all errors are small,
+// and long steps would damp the very growth that leads away from it.
+func errorOverMotion(estimate, next, x, peak []graph.Node) graph.Node {
+	moved, floor := motion(next, x), graph.Add(graph.Scale(1e-14, reduce(peak, graph.Max)), graph.Const(1e-300))
+	return reduce(each(len(x), func(i int) graph.Node {
+		allowed := graph.Add(graph.Scale(1e-2, graph.Abs(moved[i])), graph.Add(graph.Scale(1e-11, graph.Abs(x[i])), floor))
+		return graph.Div(graph.Abs(estimate[i]), allowed)
+	}), graph.Max)
+}
+
+// leapsPole reports whether a variable that feeds itself went far against its
+// rate in a long step. The method is exact for x′ = x², even across the blow-up.
+func leapsPole(rates []graph.Node, slopes matrix, next, x []graph.Node, h graph.Node) graph.Node {
+	leaps := graph.Bool(false)
+	for i, moved := range motion(next, x) {
+		if slope, ok := slopes[i][i]; ok {
+			backwards := graph.Lt(graph.Mul(moved, graph.Apply(graph.OpSign, rates[i])), graph.Scale(-1e-3, graph.Abs(x[i])))
+			leaps = graph.Or(leaps, graph.And(graph.Lt(one, graph.Mul(h, slope)), backwards))
+		}
+	}
+	return leaps
 }
 
 // stepGrowth returns the factor for the next step, given this one's error over the tolerance.

@@ -13,8 +13,8 @@ const (
 	Pade   Integrator = "pade"   // q = 1/(1 − s/2)
 )
 
-// saturated is an s at which x has long reached a/b. Holding q there keeps s·q finite.
-const saturated = 0x1p60
+// saturated is an s beyond which any q gives a/b. Taking 1 there keeps s·q finite.
+const saturated = 0x1p200
 
 func (integrator Integrator) step(x, a, b, dt graph.Node) graph.Node {
 	s, push := graph.Mul(b, dt), graph.Mul(a, dt)
@@ -30,7 +30,7 @@ func (integrator Integrator) step(x, a, b, dt graph.Node) graph.Node {
 	}
 	bounded := s
 	if !a.Is(0) {
-		bounded = graph.Select(graph.Lt(s, graph.Const(saturated)), s, graph.Const(saturated))
+		bounded = graph.Select(graph.Lt(s, graph.Const(saturated)), s, zero)
 	}
 	q := graph.Polynomial(bounded, 1, 1.0/2, 1.0/6, 1.0/24)
 	return graph.Div(graph.Add(x, graph.Mul(push, q)), graph.Add(graph.Mul(s, q), one))

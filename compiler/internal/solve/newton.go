@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"arbpkg/compiler/internal/algebra"
 	"arbpkg/compiler/internal/graph"
 )
 
@@ -11,6 +12,8 @@ const (
 	// Newton's method stops once no correction exceeds this share of its
 	// variable. It converges quadratically, so the error left is far smaller.
 	newtonTolerance = 1e-9
+	// A variable that has fallen far is measured against this share of its old value.
+	oldShare = 1e-3
 	// After this many turns a step counts as hard, and safeguards come in.
 	easyTurns = 8
 	// A hard step also accepts corrections this small against 1 + the largest
@@ -32,8 +35,10 @@ func newtonStep(block System, dt graph.Node) (next []graph.Node, err error) {
 			hard := graph.Le(graph.Const(easyTurns), turn)
 			rates := graph.Map(block.Rates, atIterate(old, x, hard))
 			residual := each(n, func(i int) graph.Node { return graph.Add(rates[i], graph.Mul(shift, graph.Sub(old[i], x[i]))) })
+			slopes := jacobian(rates, x)
+			runaway := followGrowth(slopes, shift, graph.Lt(turn, graph.Const(mostTurns/2)))
 			var correction []graph.Node
-			if correction, err = solveShifted(jacobian(rates, x), shift, residual); err != nil {
+			if correction, err = solveShifted(slopes, shift, residual); err != nil {
 				return carried, graph.Bool(true)
 			}
 			converged := isNegligible(correction, x, old, hard)
@@ -45,10 +50,10 @@ func newtonStep(block System, dt graph.Node) (next []graph.Node, err error) {
 			hopeless := graph.And(graph.Not(advance), graph.Eq(turn, zero))
 			return slices.Concat(
 				each(n, func(i int) graph.Node {
-					return graph.Select(advance, pauseAtZero(x[i], correction[i], old[i]), graph.Scale(0.5, graph.Add(x[i], previous[i])))
+					return graph.Select(advance, pauseAtZero(x[i], correction[i], old[i], converged), graph.Scale(0.5, graph.Add(x[i], previous[i])))
 				}),
 				each(n, func(i int) graph.Node { return graph.Select(advance, x[i], previous[i]) }),
-				[]graph.Node{graph.Select(advance, norm, previousNorm), graph.Add(turn, one), graph.Indicator(converged)},
+				[]graph.Node{graph.Select(advance, graph.Select(runaway, infinity, norm), previousNorm), graph.Add(turn, one), graph.Indicator(converged)},
 			), graph.Or(converged, hopeless)
 		})
 	return orNaN(final[:n], final[2*n+2]), err
@@ -75,11 +80,26 @@ func atIterate(old, x []graph.Node, hard graph.Node) func(graph.Node) graph.Node
 	})
 }
 
+// followGrowth mends the slopes of variables that feed themselves faster than
+// 1/dt, while allowed, and reports whether there are any. Newton's method would
+// take them against their rate, to a root on the far side of an unstable point;
+// turning the pivot's sign sends them the way they grow.
+func followGrowth(slopes matrix, shift, allowed graph.Node) (runaway graph.Node) {
+	expander, runaway := algebra.NewExpander(), graph.Bool(false)
+	for i, row := range slopes {
+		if slope, ok := row[i]; ok && !expander.LooksNegative(slope) {
+			grows := graph.And(allowed, graph.Lt(shift, slope))
+			row[i], runaway = graph.Select(grows, graph.Sub(graph.Scale(2, shift), slope), slope), graph.Or(runaway, grows)
+		}
+	}
+	return runaway
+}
+
 func isNegligible(correction, x, old []graph.Node, hard graph.Node) graph.Node {
 	largest := reduce(graph.Map(old, graph.Abs), graph.Max)
 	floor := graph.Select(hard, graph.Scale(newtonFloor, graph.Add(largest, one)), zero)
 	return reduce(each(len(x), func(i int) graph.Node {
-		size := graph.Add(graph.Abs(x[i]), graph.Abs(old[i]))
+		size := graph.Add(graph.Abs(x[i]), graph.Scale(oldShare, graph.Abs(old[i])))
 		return graph.Le(graph.Abs(correction[i]), graph.Add(graph.Scale(newtonTolerance, size), floor))
 	}), graph.And)
 }
@@ -87,10 +107,13 @@ func isNegligible(correction, x, old []graph.Node, hard graph.Node) graph.Node {
 // pauseAtZero returns x + correction, but stops just short of 0 when a
 // variable would change its sign, and lets it cross from there. A saturated
 // pump, −V·c/(K + c), would otherwise leap over its pole to a negative root.
-func pauseAtZero(x, correction, old graph.Node) graph.Node {
+// A last, negligible correction stops at 0, where a square root is still defined.
+func pauseAtZero(x, correction, old, last graph.Node) graph.Node {
 	moved, brink := graph.Add(x, correction), graph.Scale(0x1p-30, old)
-	crosses := graph.And(graph.Lt(graph.Mul(moved, old), zero), graph.Lt(graph.Mul(brink, old), graph.Mul(x, old)))
-	return graph.Select(crosses, brink, moved)
+	side := graph.Apply(graph.OpSign, old)
+	crosses := graph.And(graph.Lt(graph.Mul(moved, side), zero), graph.Le(zero, graph.Mul(x, side)))
+	pause := graph.Select(graph.Lt(graph.Abs(brink), graph.Abs(x)), brink, moved)
+	return graph.Select(crosses, graph.Select(last, zero, pause), moved)
 }
 
 // orNaN returns values where the flag succeeded is 1, and else NaN.

@@ -95,7 +95,7 @@ func (s *Solver) stepBlock(block System, dt graph.Node) ([]graph.Node, Method, e
 	}
 	shift := graph.Div(one, dt)
 	right := each(len(x), func(i int) graph.Node { return graph.Add(graph.Mul(shift, x[i]), l.sources[i]) })
-	if weights := l.flowWeights(x); weights != nil {
+	if weights := l.flowWeights(block.Rates); weights != nil {
 		next, err := solveFlows(l.slopes, weights, shift, right)
 		return next, Kinetic, err
 	}

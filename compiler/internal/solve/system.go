@@ -100,18 +100,17 @@ func (l linear) relaxation() (a, b graph.Node) {
 
 // flowWeights returns positive weights of a total that l keeps by moving
 // amounts between its variables, as a kinetic scheme does, or else nil.
-func (l linear) flowWeights(x []graph.Node) []float64 {
-	expander, flows := algebra.NewExpander(), make([]graph.Node, len(x))
-	for i := range x {
-		flows[i] = zero
+func (l linear) flowWeights(rates []graph.Node) []float64 {
+	expander := algebra.NewExpander()
+	for i := range rates {
 		for _, j := range l.slopes.columns(i) {
 			if i != j && expander.LooksNegative(l.slopes[i][j]) {
 				return nil
 			}
-			flows[i] = graph.Add(flows[i], graph.Mul(l.slopes[i][j], x[j]))
 		}
 	}
-	weights := make([]float64, len(x))
+	flows := each(len(rates), func(i int) graph.Node { return graph.Sub(rates[i], l.sources[i]) })
+	weights := make([]float64, len(rates))
 	for _, total := range algebra.Totals(flows) {
 		for j, w := range total.Weights {
 			weights[j] += w
@@ -123,20 +122,50 @@ func (l linear) flowWeights(x []graph.Node) []float64 {
 	return weights
 }
 
+// jacobian counts an infinite slope, as that of √x at 0, as none. It would
+// make every correction 0, and so pass for convergence.
 func jacobian(rates, x []graph.Node) matrix {
 	m := make(matrix, len(rates))
 	for i := range m {
 		m[i] = map[int]graph.Node{}
 	}
-	for j := range x {
-		d := algebra.Derivative(x[j])
-		for i, rate := range rates {
-			if entry := d(rate); !entry.Is(0) {
-				m[i][j] = entry
+	derivatives := make(map[graph.Node]func(graph.Node) graph.Node, len(x))
+	for _, variable := range x {
+		derivatives[variable] = algebra.Derivative(variable)
+	}
+	varies := graph.Dependence(x...)
+	for i, rate := range rates {
+		var read []graph.Node
+		steep := false
+		graph.Walk([]graph.Node{rate}, func(n graph.Node) bool {
+			if derivatives[n] != nil {
+				read = append(read, n)
+			}
+			steep = steep || varies(n) && hasVerticalTangent(n)
+			return varies(n)
+		})
+		for _, variable := range read {
+			entry := derivatives[variable](rate)
+			if steep {
+				entry = graph.Select(graph.Apply(graph.OpIsFinite, entry), entry, zero)
+			}
+			if !entry.Is(0) {
+				m[i][slices.Index(x, variable)] = entry
 			}
 		}
 	}
 	return m
+}
+
+func hasVerticalTangent(n graph.Node) bool {
+	switch n.Op() {
+	case graph.OpSqrt, graph.OpCbrt, graph.OpAsin, graph.OpAcos, graph.OpAcosh:
+		return true
+	case graph.OpPow:
+		exponent, isConstant := n.Arg(1).Const()
+		return !isConstant || exponent < 1
+	}
+	return false
 }
 
 // each returns the n nodes f(0), f(1), …
