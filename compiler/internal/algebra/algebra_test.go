@@ -210,3 +210,9 @@ func TestTotals(t *testing.T) {
 		}
 	}
 }
+
+func TestZerosOfEitherSignLeaveNoConstant(t *testing.T) {
+	if f := AffineIn(v)(parse("cond(k < 1, v, -v)")); !f.Constant.Is(0) {
+		t.Error("the form is not seen to be homogeneous")
+	}
+}

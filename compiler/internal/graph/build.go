@@ -247,7 +247,7 @@ func simplifyJunction(a, b Node, neutral, decisive Op) Node {
 
 func simplifySelect(condition, a, b Node) Node {
 	switch {
-	case condition.Op() == OpTrue, a == b:
+	case condition.Op() == OpTrue, a == b, a.Is(0) && b.Is(0):
 		return a
 	case condition.Op() == OpFalse:
 		return b
