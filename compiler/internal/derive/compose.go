@@ -23,16 +23,17 @@ func Compose(name string, at source.Span, parts []*model.Mechanism, diagnostics 
 	if !canCompose(at, parts, diagnostics) {
 		return nil
 	}
-	users, taken := map[string]int{}, map[string]int{}
+	users, taken := map[label]int{}, map[label]int{}
 	for _, part := range parts {
 		for _, input := range namedInputs(part) {
-			users[input.Name()]++
+			users[labelOf(input)]++
 		}
 	}
 	whole := &model.Mechanism{Name: name, Class: parts[0].Class, At: at}
 	for _, part := range parts {
-		part = rename(part, func(field string) string {
-			if users[field] < 2 {
+		part = rename(part, func(input graph.Node) string {
+			field := input.Name()
+			if users[labelOf(input)] < 2 {
 				return field
 			}
 			if own, ok := strings.CutPrefix(field, "_"); ok {
@@ -44,7 +45,7 @@ func Compose(name string, at source.Span, parts []*model.Mechanism, diagnostics 
 		whole.Settlings, whole.Clauses = append(whole.Settlings, part.Settlings...), append(whole.Clauses, part.Clauses...)
 		whole.Effects = append(whole.Effects, part.Effects...)
 		for _, input := range namedInputs(part) {
-			if taken[input.Name()]++; taken[input.Name()] > 1 {
+			if taken[labelOf(input)]++; taken[labelOf(input)] > 1 {
 				diagnostics.Errorf(at, "composing these mechanisms would give two fields the name %s", input.Name()).
 					Hint("a name that parts share becomes PART_name; rename it in one of the sources")
 				return nil
@@ -53,6 +54,14 @@ func Compose(name string, at source.Span, parts []*model.Mechanism, diagnostics 
 	}
 	return whole
 }
+
+// A label is a name in one of two spaces: users address parameters and states, but never a noise.
+type label struct {
+	name    string
+	isNoise bool
+}
+
+func labelOf(input graph.Node) label { return label{input.Name(), input.Uses() == graph.Noise} }
 
 func canCompose(at source.Span, parts []*model.Mechanism, diagnostics *diag.List) bool {
 	for i, part := range parts {
@@ -84,17 +93,17 @@ func namedInputs(m *model.Mechanism) []graph.Node {
 	return inputs
 }
 
-func rename(m *model.Mechanism, newName func(string) string) *model.Mechanism {
+func rename(m *model.Mechanism, newName func(graph.Node) string) *model.Mechanism {
 	renamed := map[graph.Node]graph.Node{}
 	for _, input := range namedInputs(m) {
-		renamed[input] = graph.Input(input.Uses(), newName(input.Name()))
+		renamed[input] = graph.Input(input.Uses(), newName(input))
 	}
 	m = m.Rewrite(graph.Substitution(renamed))
 	for i, p := range m.Parameters {
-		m.Parameters[i].Name = newName(p.Name)
+		m.Parameters[i].Name = newName(p.Value())
 	}
 	for i, s := range m.States {
-		m.States[i].Name = newName(s.Name)
+		m.States[i].Name = newName(s.Value())
 	}
 	return m
 }

@@ -23,8 +23,11 @@ func (l *lowering) canMerge() bool {
 		}) {
 		return false
 	}
-	form := algebra.AffineIn(system.Variables...)
-	for _, n := range slices.Concat(system.Rates, l.program.Currents.Values()) {
+	form, homogeneous := algebra.AffineIn(system.Variables...), system.Rates
+	for _, e := range l.Effects { // currents and fluxes; the conductance is linear if they are
+		homogeneous = append(homogeneous, e.Value)
+	}
+	for _, n := range homogeneous {
 		if f := form(n); f == nil || !f.Constant.Is(0) {
 			return false
 		}
