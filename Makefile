@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV := $(CURDIR)/.venv
+STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
+
+.PHONY: build test test-go test-python lint lint-go lint-python
+
+build:
+	go build -o bin/arbpkg ./cmd/arbpkg
+
+test: test-go test-python
+
+# Naming a Python makes the tests that need Arbor fail without it, where they would skip.
+test-go: .venv/installed
+	ARBPKG_TEST_PYTHON="$(VENV)/bin/python" go test ./...
+
+test-python: .venv/installed
+	.venv/bin/python -m pytest
+
+lint: lint-go lint-python
+
+lint-go:
+	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
+	go vet ./...
+	go run $(STATICCHECK) ./...
+
+lint-python: .venv/installed
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+	.venv/bin/mypy
+
+.venv/installed: requirements-dev.txt
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@

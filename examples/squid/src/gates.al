@@ -1,0 +1,14 @@
+# A gate is a particle that opens at the rate α and closes at the rate β.
+# Its state is the fraction of such particles that are open.
+module gates {
+    type rates = { α: frequency; β: frequency; };
+
+    # The open fraction at which opening and closing balance.
+    def settled = fn (r: rates) → r.α/(r.α + r.β);
+
+    # How fast the open fraction x changes.
+    def change = fn (r: rates, x: real) → r.α·(1 - x) - r.β·x;
+
+    # The rates were measured at 6.3 °C, and triple with every 10 degrees.
+    def warming = fn (T: temperature) → 3^((T - 6.3 °C)/10 K);
+}
