@@ -97,18 +97,14 @@ func refresh(copies []ownCopy, values solve.Values) solve.Values {
 
 // makeIdempotent guards an init kernel that reads a concentration which it
 // goes on to change. Arbor calls init, write_ions, then init again, so the
-// second call must be given what the first one saw.
+// second call must be given what the first one saw. That holds even if it
+// writes back what it read, since another writer may share the control volume.
 func (l *lowering) makeIdempotent(init kernel.Kernel) kernel.Kernel {
-	initial := solve.Values{}
-	for _, store := range init {
-		initial[store.To] = store.Value
-	}
 	var second graph.Node
-	painted, atStart := solve.Values{}, graph.Substitution(initial)
+	painted := solve.Values{}
 	var memory kernel.Kernel
 	for _, write := range l.program.WriteIons {
-		unchanged := atStart(write.Value) == graph.Mul(weight, write.To)
-		if unchanged || !slices.Contains(graph.Inputs(write.To.Uses(), init.Values()...), write.To) {
+		if !slices.Contains(graph.Inputs(write.To.Uses(), init.Values()...), write.To) {
 			continue
 		}
 		if second.IsNone() {
