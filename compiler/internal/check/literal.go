@@ -185,11 +185,15 @@ func unitLabel(term *syntax.Term) string {
 
 // asLiteral returns the number that x is, within any parentheses, or nil.
 func asLiteral(x syntax.Expr) *syntax.Number {
+	n, _ := unparenthesised(x).(*syntax.Number)
+	return n
+}
+
+func unparenthesised(x syntax.Expr) syntax.Expr {
 	for {
 		paren, ok := x.(*syntax.Paren)
 		if !ok {
-			n, _ := x.(*syntax.Number)
-			return n
+			return x
 		}
 		x = paren.X
 	}
@@ -203,15 +207,34 @@ func (c *checker) difference(s *scope, x syntax.Expr) value {
 	return c.expr(s, x)
 }
 
-// warnOfDegrees warns if x is a literal such as 37 °C, and its cofactor is like the gas constant.
-func (c *checker) warnOfDegrees(s *scope, x syntax.Expr, cofactor *quantity) {
-	n := asLiteral(x)
-	if n == nil || n.Unit == nil || !cofactor.dim.IsThermal() {
+// warnOfDegrees warns of an operand of a product or quotient that is a literal
+// such as 37 °C, where the other operand suggests that a temperature was meant.
+// The operands have the values a and b.
+func (c *checker) warnOfDegrees(s *scope, x *syntax.Binary, a, b *quantity) {
+	left, right := asLiteral(x.X), asLiteral(x.Y)
+	if x.Op == syntax.Star {
+		c.warnOfDifference(s, left, "product", b.dim.IsThermal())
+		c.warnOfDifference(s, right, "product", a.dim.IsThermal())
+		return
+	}
+	c.warnOfDifference(s, left, "quotient", right == nil && b.dim == units.Temperature)
+	if right != nil {
+		// A coefficient is per degree, and a Q10 per ten.
+		size, _ := right.Value().Float64()
+		dividend, _ := unparenthesised(x.X).(*syntax.Binary)
+		isDifference := dividend != nil && dividend.Op == syntax.Minus
+		c.warnOfDifference(s, right, "quotient", size != 1 && size != 10 && !isDifference)
+	}
+}
+
+func (c *checker) warnOfDifference(s *scope, n *syntax.Number, within string, doubtful bool) {
+	if n == nil || n.Unit == nil || !doubtful {
 		return
 	}
 	if unit, _ := c.unit(s, n.Unit); unit.Offset.Sign() != 0 {
 		kelvin := showNumber(unit.Scale.Mul(exact.Rat(n.Value())), units.Temperature)
-		c.warnf(n.At, "in a product, `%s` is a difference of %s, not a temperature", n.At.Text(), kelvin).
-			Hint("for the temperature, name it first: `let T = %s;`", n.At.Text())
+		c.warnf(n.At, "in a %s, `%s` is a difference of %s, not a temperature", within, n.At.Text(), kelvin).
+			Hint("for the temperature, name it first: `let T = %s;`", n.At.Text()).
+			Hint("for the difference, write `%s`", kelvin)
 	}
 }

@@ -54,10 +54,10 @@ func (c *checker) binary(s *scope, x *syntax.Binary) value {
 	}
 	switch x.Op {
 	case syntax.Star:
-		c.warnOfDegrees(s, x.X, b)
-		c.warnOfDegrees(s, x.Y, a)
+		c.warnOfDegrees(s, x, a, b)
 		return multiply(a, b)
 	case syntax.Slash:
+		c.warnOfDegrees(s, x, a, b)
 		return divide(a, b)
 	case syntax.Caret:
 		return c.power(x, a, b)
