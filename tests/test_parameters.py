@@ -1,5 +1,6 @@
 """Parameters as Arbor users see them, and mechanisms derived in the manifest."""
 
+import arbor
 import numpy as np
 import pytest
 
@@ -94,8 +95,18 @@ def test_derived_default_differs_by_region(catalogue):
     assert_exact(current(catalogue, cell)[1], -65 * np.array([2, 3]) * MICROSIEMENS / 2)
 
 
+def test_derived_default_lost_in_arbors_mean_is_nan(catalogue):
+    mixed = Cell().paint("follower", "(cable 0 0 0.5)").paint("follower", "(cable 0 0.5 1)", g=0.003)
+    scaled = Cell()
+    scaled.decor.paint("(all)", arbor.scaled_mechanism(arbor.density("follower"), {"g": "(scalar 2)"}))
+    for cell in (mixed, scaled):
+        assert np.isnan(current(catalogue, cell)[1]).all()
+
+
 def test_range_includes_its_ends(catalogue):
-    cell = Cell().paint("limited/gain=1e9", share=1, depth=2000).record(x=probes.state("limited/gain=1e9", "x"))
+    cell = (
+        Cell().paint("limited/gain=1e9", share=1, depth=2000).record(x=probes.state("limited/gain=1e9", "x"))
+    )
     assert_exact(simulate(catalogue, cell, DT).x, 2e12)
 
 

@@ -25,7 +25,7 @@ type Program struct {
 // A Field is a number that Arbor stores for the mechanism.
 type Field struct {
 	Name, Unit string
-	Default    float64 // NaN for a parameter that follows others until it is set
+	Default    float64 // a mark for "not set" if the parameter follows others until it is set
 	Low, High  float64
 }
 

@@ -119,15 +119,33 @@ func (l *lowering) lowerAdvance() {
 	}
 }
 
+// notPainted stands for "not set" in a parameter that Arbor averages over each
+// control volume. NaN would spread from one painting to the volumes that only touch it.
+const notPainted = -1e200
+
+// orDefault returns the parameter p if it is set, else fallback. Where the
+// mean is of both cases, or "not set" has been scaled, the value is lost: NaN.
+func orDefault(p, fallback graph.Node, isAveraged bool) graph.Node {
+	if !isAveraged {
+		return graph.Select(graph.Eq(p, p), p, fallback)
+	}
+	isSet := graph.Lt(graph.Abs(p), graph.Const(1e100))
+	isUnset := graph.Lt(graph.Abs(graph.Sub(p, graph.Const(notPainted))), graph.Const(-1e-9*notPainted))
+	return graph.Select(isSet, p, graph.Select(isUnset, fallback, graph.Const(math.NaN())))
+}
+
 // lowerFields lists what Arbor stores, and makes each parameter with a derived
-// default follow that default while it holds NaN, which users cannot set.
+// default follow that default until it is set.
 func (l *lowering) lowerFields() {
-	defaults := solve.Values{}
+	defaults, averaged := solve.Values{}, map[graph.Node]bool{}
 	for _, p := range l.Parameters {
 		field := kernel.Field{Name: p.Name, Unit: p.Unit.Label, Low: p.Low, High: p.High}
 		var isConstant bool
 		if field.Default, isConstant = p.Default.Const(); !isConstant {
 			field.Default, defaults[p.Value()] = math.NaN(), p.Default
+			if !p.Global && !l.Class.IsLocalised() {
+				field.Default, averaged[p.Value()] = notPainted, true
+			}
 		}
 		if p.Global {
 			l.program.Globals = append(l.program.Globals, field)
@@ -140,7 +158,7 @@ func (l *lowering) lowerFields() {
 	}
 	resolve := graph.Memo(func(recur func(graph.Node) graph.Node, n graph.Node) graph.Node {
 		if fallback, ok := defaults[n]; ok {
-			return graph.Select(graph.Eq(n, n), n, recur(fallback))
+			return orDefault(n, recur(fallback), averaged[n])
 		}
 		if len(defaults) == 0 || !n.Uses().Has(graph.Parameter) {
 			return n
