@@ -59,7 +59,7 @@ def test_stdp_with_two_cells_and_two_detectors(catalogue):
     inputs = np.array([3.0, 18, 31, 44])
 
     def cell(start, current):
-        cell = Cell(free=True, cvs=3).paint("hh").inject(start, 40, current).detect(-20).detect(10)
+        cell = Cell(free=True, cvs=3).paint("hh").inject(start, 40, current).detect(-20).detect(10, "(root)")
         cell.synapse("s", "stdp").send("s", 1, *(inputs + DT / 2)).synapse("idle", "stdp")
         return cell.record(w=probes.state_by_synapse("stdp", "w"))
 

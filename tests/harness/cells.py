@@ -66,8 +66,9 @@ class Cell:
         self.decor.place(CENTRE, arbor.i_clamp(start * units.ms, duration * units.ms, current * units.nA))
         return self
 
-    def detect(self, threshold):
-        self.decor.place(CENTRE, arbor.threshold_detector(threshold * units.mV), f"above {threshold}")
+    def detect(self, threshold, where=CENTRE):
+        """Arbor gives the spikes of a second detector in one control volume the time NaN."""
+        self.decor.place(where, arbor.threshold_detector(threshold * units.mV), f"above {threshold}")
         return self
 
     def record(self, **probes):
