@@ -21,11 +21,15 @@ type origin struct {
 	git      gitsource.Request
 	version  string // if asked for by version
 	shownDir string // what diagnostics call its folder
+	nameless bool   // stands for a command line, and so equals no package
 }
 
 // id is the same for all spellings of one origin. Only packages that are asked
 // for by version compete; a tag, branch or rev means exactly that.
 func (o origin) id() mvs.Package {
+	if o.nameless {
+		return mvs.Package{}
+	}
 	if o.dir != "" {
 		return mvs.Package{Source: o.dir}
 	}

@@ -30,16 +30,8 @@ func Resolve(ctx context.Context, root *manifest.Manifest, opts Options) (*Graph
 		return nil, err
 	}
 	top := &node{origin: origin{dir: dir, shownDir: filepath.Dir(root.File.Path)}, pkg: newPackage(root)}
-	l := newLoader(ctx, top, lock, opts)
-	selected, err := mvs.Select(top.origin.id(), l)
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	} else if err != nil {
-		return nil, diag.From(err).Sorted()
-	}
-	k := linker{nodes: l.nodes, selected: selected, linked: map[*node]bool{}, errs: l.unusedPatches()}
-	k.link(top)
-	if err := k.errs.Err(); err != nil {
+	k, err := newLoader(ctx, top, lock, opts).selectAndLink()
+	if err != nil {
 		return nil, err
 	}
 	if err := updateLock(root, lock, k.lockEntries(top), opts.Locked); err != nil {
@@ -125,4 +117,16 @@ func (k *linker) lockEntries(root *node) []lockEntry {
 		entries = append(entries, e)
 	}
 	return entries
+}
+
+func (l *loader) selectAndLink() (*linker, error) {
+	selected, err := mvs.Select(l.root.origin.id(), l)
+	if l.ctx.Err() != nil {
+		return nil, l.ctx.Err()
+	} else if err != nil {
+		return nil, diag.From(err).Sorted()
+	}
+	k := &linker{nodes: l.nodes, selected: selected, linked: map[*node]bool{}, errs: l.unusedPatches()}
+	k.link(l.root)
+	return k, k.errs.Err()
 }
