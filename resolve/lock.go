@@ -18,9 +18,9 @@ import (
 
 	"arbpkg/internal/atomicfile"
 	"arbpkg/internal/diag"
+	"arbpkg/internal/gitsource"
 	"arbpkg/internal/source"
 	"arbpkg/manifest"
-	"arbpkg/resolve/internal/gitsource"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"context"
 	"path/filepath"
 
+	"arbpkg/internal/gitsource"
 	"arbpkg/manifest"
-	"arbpkg/resolve/internal/gitsource"
 )
 
 // One returns the package that d names, linked to its own dependencies. It

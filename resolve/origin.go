@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"arbpkg/internal/diag"
+	"arbpkg/internal/gitsource"
 	"arbpkg/manifest"
-	"arbpkg/resolve/internal/gitsource"
 	"arbpkg/resolve/internal/mvs"
 )
 
