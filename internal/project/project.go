@@ -75,6 +75,23 @@ func Open(ctx context.Context, root *manifest.Manifest, opts resolve.Options) (*
 	return p, nil
 }
 
+// Sources reads a package and all that it depends on, for the compiler.
+func Sources(root *resolve.Package) (*compiler.Package, error) {
+	p := &Project{packages: map[*resolve.Package]*compiler.Package{}}
+	var errs []error
+	var visit func(*resolve.Package)
+	visit = func(pkg *resolve.Package) {
+		if p.packages[pkg] == nil {
+			for _, key := range slices.Sorted(maps.Keys(pkg.Dependencies)) {
+				visit(pkg.Dependencies[key])
+			}
+			errs = append(errs, p.read(pkg))
+		}
+	}
+	visit(root)
+	return p.packages[root], errors.Join(errs...)
+}
+
 func (p *Project) read(pkg *resolve.Package) error {
 	m := pkg.Manifest
 	unit := &compiler.Package{Name: pkg.Name, Dependencies: map[string]*compiler.Package{}}

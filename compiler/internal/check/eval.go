@@ -73,10 +73,7 @@ func (p *Program) Eval(expr, as *source.File, unknowns ...*source.File) (Value, 
 	}
 	x := syntax.ParseExpr(expr, &c.diags)
 	v := c.data(s, x)
-	choose := func(dim units.Dimension) model.Unit {
-		measure, label := units.Familiar(dim)
-		return model.Unit{Label: label, Measure: measure}
-	}
+	choose := familiarUnit
 	if as != nil {
 		unit, ok := c.parseUnit(s, as)
 		choose = func(units.Dimension) model.Unit { return unit }
@@ -88,6 +85,11 @@ func (p *Program) Eval(expr, as *source.File, unknowns ...*source.File) (Value, 
 		return Value{}, c.diags.Sorted()
 	}
 	return publish(v, choose), c.diags.Sorted()
+}
+
+func familiarUnit(dim units.Dimension) model.Unit {
+	measure, label := units.Familiar(dim)
+	return model.Unit{Label: label, Measure: measure}
 }
 
 // Number evaluates a constant expression as a number in a unit, with one rounding.

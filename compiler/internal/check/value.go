@@ -169,10 +169,15 @@ func nodeOf(leaf value) graph.Node {
 func (c *checker) unknown(t typ) value {
 	return mapLeaves(t, nil, func(_ []string, leaf value) value {
 		c.unknowns++
-		input := graph.Input(graph.Unknown, "#"+strconv.Itoa(c.unknowns))
-		if q, ok := leaf.(*quantity); ok {
-			return &quantity{dim: q.dim, node: input, bounds: q.bounds}
-		}
-		return boolean{graph.Ne(input, graph.Const(0))}
+		return standIn(leaf, "#"+strconv.Itoa(c.unknowns))
 	})
+}
+
+// standIn returns the unknown of a name, with the type of a quantity or boolean.
+func standIn(leaf value, name string) value {
+	input := graph.Input(graph.Unknown, name)
+	if q, ok := leaf.(*quantity); ok {
+		return &quantity{dim: q.dim, node: input, bounds: q.bounds}
+	}
+	return boolean{graph.Ne(input, graph.Const(0))}
 }
