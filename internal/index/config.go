@@ -1,0 +1,176 @@
+package index
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/BurntSushi/toml"
+
+	"arbpkg/internal/atomicfile"
+)
+
+// Bundled stands for the packages in the binary, where a registry's name would.
+const Bundled = "bundled"
+
+const (
+	listVariable = "ARBPKG_REGISTRIES"
+	staticPrefix = "static+"
+)
+
+// A Registry is an entry of the user's list.
+type Registry struct {
+	Name    string `toml:"name" json:"name"`
+	Address string `toml:"address" json:"address"` // without a credential
+}
+
+// A Kind tells how a registry is read.
+type Kind string
+
+// The kinds of registry.
+const (
+	Git    Kind = "git"
+	Folder Kind = "folder"
+	Static Kind = "static"
+)
+
+// Kind takes a path for a folder unless it is a bare repository.
+func (r Registry) Kind() Kind {
+	if strings.HasPrefix(r.Address, staticPrefix) {
+		return Static
+	}
+	if _, err := os.Stat(filepath.Join(r.Address, "HEAD")); filepath.IsAbs(r.Address) && err != nil {
+		return Folder
+	}
+	return Git
+}
+
+// ParseAddress checks what a user typed, and makes a path absolute.
+func ParseAddress(text string) (string, error) {
+	if text != "" && !strings.Contains(text, "://") && !scpAddress.MatchString(text) {
+		return filepath.Abs(text)
+	}
+	return text, checkAddress(text)
+}
+
+func checkAddress(address string) error {
+	plain, static := strings.CutPrefix(address, staticPrefix)
+	u, err := url.Parse(plain)
+	switch {
+	case WithoutSecret(address) != address:
+		return errors.New("a registry's address cannot hold a credential; put it in ~/.netrc or a git credential helper")
+	case strings.ContainsFunc(address, unicode.IsControl), checkSource(plain, true) != nil,
+		static && (err != nil || u.Scheme != "https" && u.Scheme != "http"):
+		return errors.New("a registry's address is that of a git repository, an absolute path, or static+https://HOST/PATH")
+	}
+	return nil
+}
+
+type config struct {
+	Registries []Registry `toml:"registry"`
+}
+
+func configPath() (string, error) {
+	dir := os.Getenv("ARBPKG_CONFIG")
+	if dir == "" {
+		base, err := os.UserConfigDir()
+		if err != nil {
+			return "", fmt.Errorf("%w; set ARBPKG_CONFIG to a folder", err)
+		}
+		dir = filepath.Join(base, "arbpkg")
+	}
+	return filepath.Join(dir, "registries.toml"), nil
+}
+
+// Configured returns the user's registries in order: those of
+// $ARBPKG_REGISTRIES if it is set, and otherwise those of the file.
+func Configured() ([]Registry, error) {
+	var c config
+	if list, set := os.LookupEnv(listVariable); set {
+		for item := range strings.SplitSeq(list, ",") {
+			if item = strings.TrimSpace(item); item == "" {
+				continue
+			}
+			name, address, found := strings.Cut(item, "=")
+			if !found || CheckName(name) != nil {
+				return nil, fmt.Errorf("$%s must have the form NAME=ADDRESS,NAME=ADDRESS", listVariable)
+			}
+			c.Registries = append(c.Registries, Registry{name, address})
+		}
+		return c.Registries, checkList(c.Registries, "$"+listVariable)
+	}
+	path, err := configPath()
+	if err != nil {
+		return nil, nil // a batch job without a home has no file
+	}
+	meta, err := toml.DecodeFile(path, &c)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, nil
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", path, err)
+	case len(meta.Undecoded()) > 0:
+		return nil, fmt.Errorf("%s: unknown key %q; each [[registry]] has a name and an address", path, meta.Undecoded()[0].String())
+	}
+	return c.Registries, checkList(c.Registries, path)
+}
+
+func checkList(registries []Registry, where string) error {
+	for i, r := range registries {
+		if err := checkNew(r, registries[:i]); err != nil {
+			return fmt.Errorf("%s: %w", where, err)
+		}
+	}
+	return nil
+}
+
+func checkNew(r Registry, others []Registry) error {
+	if r.Name == Bundled || slices.ContainsFunc(others, func(o Registry) bool { return o.Name == r.Name }) {
+		return fmt.Errorf("there is already a registry called %q", r.Name)
+	}
+	return errors.Join(CheckName(r.Name), checkAddress(r.Address))
+}
+
+// Configure appends r to the user's file, unless it is there, and returns the file's path.
+func Configure(r Registry) (string, error) {
+	if _, set := os.LookupEnv(listVariable); set {
+		return "", fmt.Errorf("$%s is set, and replaces the list of registries; add to it, or unset it", listVariable)
+	}
+	path, err := configPath()
+	if err != nil {
+		return "", err
+	}
+	registries, err := Configured()
+	if err != nil || slices.Contains(registries, r) {
+		return path, err
+	}
+	if err := checkNew(r, registries); err != nil {
+		return "", fmt.Errorf("%s: %w", path, err)
+	}
+	text, err := os.ReadFile(path)
+	if err == nil {
+		text = append(text, '\n')
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		return "", err
+	}
+	var entry strings.Builder
+	encoder := toml.NewEncoder(&entry)
+	encoder.Indent = ""
+	if err := encoder.Encode(config{[]Registry{r}}); err != nil {
+		return "", err
+	}
+	text = append(text, entry.String()...)
+	if err := toml.Unmarshal(text, new(config)); err != nil {
+		return "", fmt.Errorf("cannot add a [[registry]] table to %s: %w", path, err)
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return "", err
+	}
+	return path, atomicfile.Write(path, text, 0o666)
+}
