@@ -82,7 +82,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.BoolVarP(&a.quiet, "quiet", "q", false, "report only warnings and errors")
 	flags.BoolVarP(&a.verbose, "verbose", "v", false, "also report each command that is run")
 	root.MarkFlagsMutuallyExclusive("quiet", "verbose")
-	root.AddCommand(a.buildCommand(), a.checkCommand(), a.evalCommand(), a.inspectCommand(), a.pathCommand(), a.versionCommand())
+	root.AddCommand(a.buildCommand(), a.checkCommand(), a.diffCommand(), a.evalCommand(), a.inspectCommand(), a.pathCommand(), a.versionCommand())
 	return root
 }
 
