@@ -26,9 +26,9 @@ func (r *reader) dependencies(table *locate.Node) []Dependency {
 
 func (r *reader) dependencyTable(n *locate.Node, d *Dependency) {
 	where := fmt.Sprintf("the dependency %q", n.Name)
-	sound := r.table(n, where, "git", "path", "version", "tag", "branch", "rev", "subdir")
+	sound := r.table(n, where, "git", "path", "version", "tag", "branch", "rev", "subdir", "package")
 	d.Git, d.Path = r.line(n.Field("git")), r.line(n.Field("path"))
-	d.Version = r.version(n.Field("version"))
+	d.Version, d.Package = r.version(n.Field("version")), r.name(r.line(n.Field("package")), "package")
 	d.Tag, d.Branch = r.refName(n.Field("tag")), r.refName(n.Field("branch"))
 	d.Rev = r.line(n.Field("rev"))
 	d.Subdir = r.innerPath(r.line(n.Field("subdir")), "repository")
@@ -41,6 +41,10 @@ func (r *reader) dependencyTable(n *locate.Node, d *Dependency) {
 	}
 	revisions := present(n, "version", "tag", "branch", "rev")
 	switch hasGit := n.Field("git") != nil; {
+	case n.Field("package") != nil && (hasGit || n.Field("path") != nil):
+		r.errs.Errorf(n.Field("package").Key, "package names a package of a registry, but %s has git or path", where)
+	case n.Field("package") != nil && n.Field("version") == nil:
+		r.errs.Errorf(n.Key, "%s needs a version", where)
 	case n.Field("path") != nil:
 		for _, extra := range present(n, "git", "version", "tag", "branch", "rev", "subdir") {
 			r.errs.Errorf(extra.Key, "%s has a path, so it cannot have %q", where, extra.Name)
@@ -52,7 +56,7 @@ func (r *reader) dependencyTable(n *locate.Node, d *Dependency) {
 		for _, extra := range revisions[1:] {
 			r.errs.Errorf(extra.Key, "%s has both %q and %q; keep one", where, revisions[0].Name, extra.Name)
 		}
-	case n.Field("version") == nil || len(n.Fields) > 1:
+	case n.Field("version") == nil || len(n.Fields) > len(present(n, "version", "package")):
 		r.errs.Errorf(n.Key, "%s does not say where it comes from", where).
 			Hint(`add git = "ADDRESS" or path = "FOLDER"`)
 	}

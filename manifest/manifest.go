@@ -1,10 +1,14 @@
-// Package manifest reads and validates arbpkg.toml.
+// Package manifest reads, validates and edits arbpkg.toml.
 //
 // The schema is closed, and one reading reports all independent errors. Values
 // keep their place in the file, so that later stages can point at them.
 package manifest
 
-import "arbpkg/internal/source"
+import (
+	"cmp"
+
+	"arbpkg/internal/source"
+)
 
 // FileName is the name of a package's manifest.
 const FileName = "arbpkg.toml"
@@ -52,11 +56,20 @@ type Package struct {
 type Dependency struct {
 	Key     String // the name by which this package knows it
 	Version String // the least version; from git, the tag "v" + Version
+	Package String // its name in a registry, if that is not Key
 	Path    String // relative to the manifest's folder, or absolute
 
 	Git              String // with exactly one of Version, Tag, Branch and Rev
 	Tag, Branch, Rev String
 	Subdir           String // a clean, slash-separated path within the repository
+}
+
+// RegistryName returns the name to look up in a registry, or "" if d comes from elsewhere.
+func (d Dependency) RegistryName() string {
+	if d.Git.Value != "" || d.Path.Value != "" {
+		return ""
+	}
+	return cmp.Or(d.Package.Value, d.Key.Value)
 }
 
 // A Catalogue is a [catalogue.NAME] table.
