@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"net/url"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // An Address tells where a repository is.
@@ -22,6 +24,55 @@ type Address struct {
 
 func (a Address) String() string { return a.Shown }
 
+// Remote returns the address for git's command line. It has no password, and
+// cannot be taken for an option.
+func (a Address) Remote() string {
+	u := a.url()
+	if u == nil {
+		return a.dial
+	}
+	if _, hasPassword := u.User.Password(); hasPassword && u.Scheme == "ssh" {
+		u.User = url.User(u.User.Username())
+	} else if hasPassword || u.Scheme == "git" || isExposed(u) {
+		u.User = nil
+	}
+	return u.String()
+}
+
+// url returns nil for a path or "user@host:path".
+func (a Address) url() *url.URL {
+	u, err := url.Parse(a.dial)
+	if err != nil || u.Host == "" {
+		return nil
+	}
+	return u
+}
+
+// protocol returns "https", "http", "ssh", "git" or "file".
+func (a Address) protocol() string {
+	if u := a.url(); u != nil {
+		return u.Scheme
+	} else if a.dial == "" || filepath.IsAbs(a.dial) {
+		return "file"
+	}
+	return "ssh"
+}
+
+// Hosts and SSH users end up in ssh's command line and git's settings, so they
+// are held to characters that mean nothing there.
+const (
+	userPattern = `\w[\w.+@-]*`
+	hostPattern = `([\pL\d_][\pL\d_.-]*|\[[[:xdigit:]:.]+\])`
+)
+
+var (
+	validUser  = regexp.MustCompile(`^` + userPattern + `$`)
+	validHost  = regexp.MustCompile(`^` + hostPattern + `(:\d+)?$`)
+	validShort = regexp.MustCompile(`^(` + userPattern + `@)?` + hostPattern + `:[^:-]`)
+	// As in "user:password@host:path", which git would take for the host "user".
+	shortWithPassword = regexp.MustCompile(`^[^:]*:[^/]*@`)
+)
+
 // ParseAddress reads a URL, "user@host:path" or a path. A relative path starts
 // at dir, and is recorded relative to rootDir. If dir is empty it is refused.
 // Errors never repeat the text, which may hold a password.
@@ -30,9 +81,14 @@ func ParseAddress(text, dir, rootDir string) (Address, error) {
 	switch {
 	case strings.HasPrefix(text, "-"), strings.Contains(text, "#"):
 		return Address{}, errors.New("a repository's address cannot start with - or contain #")
+	case strings.ContainsFunc(text, unicode.IsControl):
+		return Address{}, errors.New("a repository's address cannot contain a control character")
 	case strings.Contains(text, "://"):
 		return parseURL(text)
 	case hasColon && !strings.Contains(host, "/"):
+		if !validShort.MatchString(text) || shortWithPassword.MatchString(text) {
+			return Address{}, errors.New("an SSH address must have the form user@host:path, with no password")
+		}
 		return Address{text, text, text}, nil
 	case filepath.IsAbs(text):
 		return absoluteAddress(text), nil
@@ -41,6 +97,10 @@ func ParseAddress(text, dir, rootDir string) (Address, error) {
 	}
 	full := filepath.Join(dir, text)
 	relative, err := filepath.Rel(rootDir, full)
+	if err != nil {
+		return Address{}, err
+	}
+	full, err = filepath.Abs(full)
 	return Address{text, filepath.ToSlash(relative), full}, err
 }
 
@@ -53,6 +113,8 @@ func parseURL(text string) (Address, error) {
 		return absoluteAddress(u.Path), nil
 	case !slices.Contains([]string{"https", "http", "ssh", "git"}, u.Scheme):
 		return Address{}, errors.New("the repository's address must start with https://, http://, ssh://, git:// or file:///")
+	case !validHost.MatchString(u.Host), u.Scheme == "ssh" && u.User != nil && !validUser.MatchString(u.User.Username()):
+		return Address{}, errors.New("the repository's address has an invalid host or user name")
 	case u.Scheme == "ssh" && u.User != nil:
 		u.User = url.User(u.User.Username())
 	default:

@@ -4,6 +4,9 @@
 // Each fetch makes a bare mirror in a temporary folder, which is renamed into
 // the cache under the commit that it was made for and never changed again. So
 // processes share the cache without locks, which a mirror that grew would need.
+//
+// A connection tries go-git, and then the system's git. It starts with the
+// latter if the user has settings for the address that only git understands.
 package gitsource
 
 import (
@@ -44,7 +47,8 @@ type Pin struct {
 	Hash   string // of the files
 }
 
-// A Store fetches into a cache. Any number may share one.
+// A Store fetches into a cache. Any number may share one, and each is safe for
+// concurrent use if its Progress is.
 type Store struct {
 	Cache    *cache.Cache
 	Offline  bool
@@ -91,7 +95,7 @@ func (s *Store) Get(ctx context.Context, req Request, pin Pin) (string, Pin, err
 	if s.Progress != nil {
 		s.Progress(req.Address.Shown, req.Revision.Name)
 	}
-	if pin.Commit, err = fetch(ctx, mirror, req, pin.Commit); err != nil {
+	if pin.Commit, err = fetch(ctx, s.connect(req.Address), mirror, req, pin.Commit); err != nil {
 		return "", Pin{}, err
 	}
 	dir, pin, err := s.unpack(mirror, req, pin)

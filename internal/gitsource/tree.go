@@ -11,12 +11,15 @@ import (
 	"path/filepath"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/go-git/go-git/v5/plumbing"
 	"github.com/go-git/go-git/v5/plumbing/filemode"
 	"github.com/go-git/go-git/v5/plumbing/object"
 	"github.com/go-git/go-git/v5/storage/filesystem"
 	"golang.org/x/mod/sumdb/dirhash"
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
 )
 
 // The limits of one package.
@@ -25,6 +28,7 @@ const (
 	maxTotalSize = 256 << 20
 	maxEntries   = 20_000
 	maxDepth     = 64
+	maxNameSize  = 255
 )
 
 const lfsPointerStart = "version https://git-lfs.github.com/spec/"
@@ -59,7 +63,14 @@ type extractor struct {
 }
 
 func (x *extractor) folder(tree *object.Tree, prefix string) error {
+	// Refused on every disk, so that a package that works here works on a Mac.
+	taken := map[string]string{}
 	for _, entry := range tree.Entries {
+		key := norm.NFD.String(cases.Fold().String(norm.NFD.String(entry.Name)))
+		if other, ok := taken[key]; ok {
+			return fmt.Errorf("it has both %+q and %+q, which some disks take for one name", prefix+other, prefix+entry.Name)
+		}
+		taken[key] = entry.Name
 		if err := x.entry(entry, prefix+entry.Name); err != nil {
 			return err
 		}
@@ -74,6 +85,8 @@ func (x *extractor) entry(entry object.TreeEntry, name string) error {
 		return fmt.Errorf("it has more than %d files and folders", maxEntries)
 	case strings.Count(name, "/") >= maxDepth:
 		return fmt.Errorf("its folders are nested more than %d deep", maxDepth)
+	case len(entry.Name) > maxNameSize:
+		return fmt.Errorf("the name of %.60q… is longer than %d bytes", name, maxNameSize)
 	case !isSafeName(entry.Name):
 		return fmt.Errorf("it has the unsafe path %q", name)
 	case entry.Mode == filemode.Symlink:
@@ -93,8 +106,11 @@ func (x *extractor) entry(entry object.TreeEntry, name string) error {
 }
 
 func isSafeName(name string) bool {
-	return name != "" && name != "." && name != ".." && !strings.EqualFold(name, ".git") &&
-		!strings.ContainsAny(name, `/\`) && !strings.ContainsFunc(name, unicode.IsControl)
+	// Windows shares drop final dots and spaces, and know .git as git~1 too.
+	// HFS+ skips the invisible characters of Cf.
+	stem := strings.ToLower(strings.TrimRight(name, ". "))
+	return stem != "" && stem != ".git" && stem != "git~1" && utf8.ValidString(name) && !strings.ContainsAny(name, `/\`) &&
+		!strings.ContainsFunc(name, func(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Cf) })
 }
 
 func (x *extractor) subfolder(hash plumbing.Hash, name string) error {

@@ -1,0 +1,90 @@
+package gitsource
+
+import (
+	"cmp"
+	"fmt"
+	"net"
+	"net/url"
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+const tokensVariable = "ARBPKG_GIT_TOKENS"
+
+// A login is for one HTTP server. Without a password it is none.
+type login struct{ user, password string }
+
+// findLogin looks in the URL, which may be nil, then among the tokens, then in netrc.
+func findLogin(u *url.URL) (login, error) {
+	if u == nil || u.Scheme != "https" && u.Scheme != "http" || isExposed(u) {
+		return login{}, nil
+	}
+	found, err := tokenFor(u, os.Getenv(tokensVariable))
+	if password, _ := u.User.Password(); password != "" {
+		found = login{u.User.Username(), password}
+	} else if found.password == "" {
+		netrc, _ := os.ReadFile(cmp.Or(os.Getenv("NETRC"), homeFile(".netrc")))
+		found = netrcLogin(u, string(netrc))
+	}
+	if strings.ContainsFunc(found.user+found.password, unicode.IsControl) {
+		return login{}, fmt.Errorf("the login for %s contains a control character", u.Host)
+	}
+	return found, err
+}
+
+// isExposed reports whether others on the network could read a request to u.
+func isExposed(u *url.URL) bool {
+	return u.Scheme == "http" && !strings.EqualFold(u.Hostname(), "localhost") && !net.ParseIP(u.Hostname()).IsLoopback()
+}
+
+// tokenFor reads a list of HOST[:PORT]=[USER:]TOKEN.
+func tokenFor(u *url.URL, list string) (login, error) {
+	usualPort := map[string]string{"https": ":443", "http": ":80"}[u.Scheme]
+	for i, entry := range strings.FieldsFunc(list, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
+		host, token, _ := strings.Cut(entry, "=")
+		if token == "" || !validHost.MatchString(host) {
+			return login{}, fmt.Errorf("entry %d of %s must have the form HOST=TOKEN or HOST=USER:TOKEN", i+1, tokensVariable)
+		}
+		if !strings.EqualFold(strings.TrimSuffix(host, usualPort), strings.TrimSuffix(u.Host, usualPort)) {
+			continue
+		}
+		if user, password, ok := strings.Cut(token, ":"); ok {
+			return login{user, password}, nil
+		}
+		return login{cmp.Or(u.User.Username(), "oauth2"), token}, nil
+	}
+	return login{}, nil
+}
+
+var (
+	netrcIgnored = regexp.MustCompile(`(?m)^\s*#.*|^\s*macdef\s.*(\n.*\S.*)*`)
+	netrcWord    = regexp.MustCompile(`"(\\.|[^"\\])*"|\S+`)
+)
+
+// netrcLogin ignores the "default" entry, which would go to any host that a
+// dependency names.
+func netrcLogin(u *url.URL, netrc string) login {
+	var entries []map[string]string
+	words := netrcWord.FindAllString(netrcIgnored.ReplaceAllString(netrc, ""), -1)
+	for ; len(words) > 1 && words[0] != "default"; words = words[2:] {
+		key, value := words[0], words[1]
+		if unquoted, err := strconv.Unquote(value); err == nil && value[0] == '"' {
+			value = unquoted
+		}
+		if key == "machine" {
+			entries = append(entries, map[string]string{})
+		}
+		if len(entries) > 0 {
+			entries[len(entries)-1][key] = value
+		}
+	}
+	for _, e := range entries {
+		if strings.EqualFold(e["machine"], u.Hostname()) && (u.User == nil || u.User.Username() == e["login"]) {
+			return login{e["login"], e["password"]}
+		}
+	}
+	return login{}
+}

@@ -1,0 +1,167 @@
+package gitsource
+
+import (
+	"cmp"
+	"context"
+	_ "embed"
+	"errors"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"golang.org/x/term"
+)
+
+// credentialHelper hands git a login from the environment, which unlike the
+// command line is hidden from other users.
+//
+//go:embed credential-helper.sh
+var credentialHelper string
+
+// terminal is held by the one git that may prompt. It is global as the terminal is.
+var terminal = make(chan struct{}, 1)
+
+// noRepository is a folder where git finds no repository, and so none of its settings.
+const noRepository = "/"
+
+var transportSetting = regexp.MustCompile(`(?m)^http\.(proxy|ssl|extraheader|cookiefile|pinnedpubkey|curloptresolve)`)
+
+// hasOwnSettings reports whether the user has told git or ssh how to reach the
+// address. go-git would ignore that, and might reach another server.
+func (c *connection) hasOwnSettings(ctx context.Context) bool {
+	ask := func(args ...string) string {
+		out, _ := c.run(ctx, noRepository, "", false, args)
+		return strings.TrimSpace(out)
+	}
+	remote := c.address.Remote()
+	if rewritten := ask("ls-remote", "--get-url", "--", remote); rewritten != "" && rewritten != remote {
+		return true
+	}
+	switch c.address.protocol() {
+	case "ssh":
+		_, err := os.Stat(homeFile(".ssh", "config"))
+		return err == nil || os.Getenv("GIT_SSH_COMMAND")+os.Getenv("GIT_SSH") != "" || ask("config", "core.sshCommand") != ""
+	case "https", "http":
+		return transportSetting.MatchString(ask("config", "--get-urlmatch", "http", remote))
+	}
+	return false
+}
+
+func (c *connection) listSystem(ctx context.Context) (refs, error) {
+	out, err := c.git(ctx, noRepository, "", "ls-remote", "--", c.address.Remote())
+	found := refs{}
+	for line := range strings.Lines(out) {
+		if hash, name, ok := strings.Cut(strings.TrimSpace(line), "\t"); ok {
+			found[name] = hash
+		}
+	}
+	return found, err
+}
+
+func (c *connection) downloadSystem(ctx context.Context, dir string, shallow bool, refspecs []string) error {
+	defer os.Remove(filepath.Join(dir, "FETCH_HEAD")) // it holds the address
+	args := []string{"-c", "core.logAllRefUpdates=false", "--git-dir=.", "fetch", "--progress", "--no-tags", "--no-recurse-submodules"}
+	if shallow {
+		args = append(args, "--depth=1")
+	}
+	_, err := c.git(ctx, dir, dir, slices.Concat(args, []string{"--", c.address.Remote()}, refspecs)...)
+	switch {
+	case mentions(err, "couldn't find remote ref"):
+		return errNoSuchRef
+	case shallow && mentions(err, "does not support shallow", "does not support --depth"):
+		return c.downloadSystem(ctx, dir, false, refspecs)
+	}
+	return err
+}
+
+// git runs git in dir, taking growth of the folder watched, which may be "", for
+// progress. Prompts are off, so that many may run at once. One that fails for
+// want of an answer runs again when the terminal, if there is one, is free.
+func (c *connection) git(ctx context.Context, dir, watched string, args ...string) (string, error) {
+	out, err := c.run(ctx, dir, watched, false, args)
+	if !mentions(err, "terminal prompts disabled", "host key verification failed", "permission denied (") ||
+		!term.IsTerminal(int(os.Stdin.Fd())) || !term.IsTerminal(int(os.Stderr.Fd())) || os.Getenv("GIT_TERMINAL_PROMPT") == "0" {
+		return out, err
+	}
+	select {
+	case terminal <- struct{}{}:
+		defer func() { <-terminal }()
+		return c.run(ctx, dir, watched, true, args)
+	case <-ctx.Done():
+		return "", ctx.Err()
+	}
+}
+
+func (c *connection) run(ctx context.Context, dir, watched string, prompt bool, args []string) (string, error) {
+	progress := io.Discard
+	if !prompt { // a person may take their time
+		var stop func()
+		ctx, progress, stop = watch(ctx, c.timeout, watched)
+		defer stop()
+	}
+	var stdout, stderr strings.Builder
+	cmd := exec.CommandContext(ctx, "git", append(c.settings(), args...)...)
+	cmd.Dir, cmd.Env = dir, c.environment(prompt)
+	cmd.Stdout, cmd.Stderr = io.MultiWriter(&stdout, progress), io.MultiWriter(&stderr, progress)
+	// In a session of its own, ssh has no terminal to ask on, and ends with git.
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: !prompt}
+	cmd.Cancel = func() error {
+		if prompt {
+			return cmd.Process.Signal(syscall.SIGTERM)
+		}
+		return syscall.Kill(-cmd.Process.Pid, syscall.SIGTERM)
+	}
+	cmd.WaitDelay = time.Second // a shared SSH connection keeps the pipes open
+	switch err := cmd.Run(); {
+	case err == nil, errors.Is(err, exec.ErrWaitDelay):
+		return stdout.String(), nil
+	case ctx.Err() != nil:
+		return "", context.Cause(ctx)
+	default:
+		return stdout.String(), errors.New(c.redact(cmp.Or(gitReason(stderr.String()), err.Error())))
+	}
+}
+
+func (c *connection) settings() []string {
+	settings := []string{"core.hooksPath=" + os.DevNull, "core.fsmonitor=", "gc.auto=0", "maintenance.auto=false"}
+	if u := c.address.url(); u != nil {
+		// These hold for one server, not for one that it redirects to. The empty
+		// helper drops the user's, which would store our login or expose theirs.
+		helper := "credential." + u.Scheme + "://" + u.Host + ".helper="
+		if c.login.password != "" {
+			settings = append(settings, helper, helper+"!"+strings.TrimSpace(credentialHelper))
+		} else if isExposed(u) {
+			settings = append(settings, helper)
+		}
+	}
+	var args []string
+	for _, setting := range settings {
+		args = append(args, "-c", setting)
+	}
+	return args
+}
+
+// withheld matches the variables that would point git at another repository, as
+// when arbpkg runs in a hook, or would spread secrets.
+var withheld = regexp.MustCompile(`^(GIT_(DIR|COMMON_DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|` +
+	`NAMESPACE|PREFIX|SHALLOW_FILE|GRAFT_FILE|QUARANTINE_PATH|CONFIG|TRACE\w*|CURL_VERBOSE)|` + tokensVariable + `)=`)
+
+func (c *connection) environment(prompt bool) []string {
+	protocols := []string{"https", "http", "ssh", "git", "file"}
+	if allowed, ok := os.LookupEnv("GIT_ALLOW_PROTOCOL"); ok {
+		protocols = slices.DeleteFunc(protocols, func(p string) bool { return !slices.Contains(strings.Split(allowed, ":"), p) })
+	}
+	env := append(slices.DeleteFunc(os.Environ(), withheld.MatchString),
+		"LC_ALL=C", "GIT_ALLOW_PROTOCOL="+strings.Join(protocols, ":"),
+		"ARBPKG_GIT_USER="+c.login.user, "ARBPKG_GIT_PASSWORD="+c.login.password)
+	if !prompt {
+		env = append(env, "GIT_TERMINAL_PROMPT=0", "GIT_ASKPASS=", "SSH_ASKPASS=false", "SSH_ASKPASS_REQUIRE=never", "GCM_INTERACTIVE=never")
+	}
+	return env
+}
