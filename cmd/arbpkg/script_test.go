@@ -77,7 +77,7 @@ func release(ts *testscript.TestScript, _ bool, args []string) {
 		l.repo = l.server.Repo("lab")
 		ts.Setenv("REPOSITORY", l.repo.URL)
 	}
-	ts.Check(os.CopyFS(l.repo.Dir, os.DirFS(ts.MkAbs(args[0]))))
+	ts.Check(ts.Exec("cp", "-R", ts.MkAbs(args[0])+"/.", l.repo.Dir))
 	ts.Setenv("COMMIT", l.repo.Release(args[1], nil))
 }
 
