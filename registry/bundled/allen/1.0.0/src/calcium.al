@@ -26,7 +26,7 @@ interface density "Ca_HVA" {
 }
 
 # The low-voltage-activated calcium current, after Avery and Johnston (1996), with the time
-# constants of Randall and Tsien (1997). The curves include -10 mV for the junction potential.
+# constants of Randall (1997). The curves include -10 mV for the junction potential.
 interface density "Ca_LVA" {
     import std;
     import gates;
