@@ -15,6 +15,13 @@ func TestRecordedAddress(t *testing.T) {
 		"https://me:secret%@example.org":     "",
 		"ftp://example.org/a":                "",
 		"--option":                           "",
+		"ext::true":                          "",
+		"ssh://-option/a":                    "",
+		"ssh://-option@example.org/a":        "",
+		"git@-option:a":                      "",
+		"example.org:-option":                "",
+		"me:secret@example.org:a":            "",
+		"https://a=b/a":                      "",
 	} {
 		got, err := ParseAddress(text, "/model/sub", "/model")
 		if got.Recorded != want || (err != nil) != (want == "") || err != nil && strings.Contains(err.Error(), "secret") {

@@ -2,12 +2,16 @@
 package gittest
 
 import (
+	"encoding/pem"
+	"io"
+	"log"
 	"net/http"
 	"net/http/cgi"
 	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -26,6 +30,25 @@ type Server struct {
 // NewServer starts a server with no repositories. It needs git.
 func NewServer(t testing.TB) *Server {
 	t.Helper()
+	s := newServer(t)
+	s.http.Start()
+	return s
+}
+
+// NewTLSServer is NewServer for HTTPS. It sets GIT_SSL_CAINFO to its certificate.
+func NewTLSServer(t testing.TB) *Server {
+	t.Helper()
+	s, dir := newServer(t), t.TempDir()
+	s.http.Config.ErrorLog = log.New(io.Discard, "", 0) // clients may refuse the certificate
+	s.http.StartTLS()
+	certificate := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: s.http.Certificate().Raw})
+	WriteFiles(t, dir, map[string]string{"ca.pem": string(certificate)})
+	t.Setenv("GIT_SSL_CAINFO", filepath.Join(dir, "ca.pem"))
+	return s
+}
+
+func newServer(t testing.TB) *Server {
+	t.Helper()
 	git, err := exec.LookPath("git")
 	if err != nil {
 		t.Fatal(err)
@@ -36,7 +59,7 @@ func NewServer(t testing.TB) *Server {
 		Args: []string{"http-backend"},
 		Env:  []string{"GIT_PROJECT_ROOT=" + s.root, "GIT_HTTP_EXPORT_ALL=1", "GIT_CONFIG_NOSYSTEM=1"},
 	}
-	s.http = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	s.http = httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		s.requests.Add(1)
 		folder, _, _ := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
 		_, given, _ := r.BasicAuth()
@@ -80,6 +103,15 @@ func (s *Server) Repo(name string) *Repo {
 // RequirePassword refuses requests without this password, under any user name.
 func (r *Repo) RequirePassword(password string) { r.server.passwords.Store(r.name, password) }
 
+// ServeDumb returns a URL where the repository, as it is now, is served as plain files.
+func (r *Repo) ServeDumb() string {
+	r.server.t.Helper()
+	r.Git("update-server-info")
+	files := httptest.NewServer(http.FileServer(http.Dir(filepath.Join(r.Dir, ".git"))))
+	r.server.t.Cleanup(files.Close)
+	return files.URL
+}
+
 // Commit writes files, by slash-separated path, commits the whole work tree and
 // returns the commit's hash.
 func (r *Repo) Commit(files map[string]string) string {
@@ -117,6 +149,27 @@ func (r *Repo) GitWithInput(input string, args ...string) string {
 	}
 	return strings.TrimSpace(string(out))
 }
+
+// Isolate hides the user's credentials and settings from git and go-git until
+// the test ends. It returns the new, empty home folder, where .gitconfig is read.
+func Isolate(t testing.TB) (home string) {
+	t.Helper()
+	for _, entry := range os.Environ() {
+		name, _, _ := strings.Cut(entry, "=")
+		if userSetting.MatchString(name) {
+			t.Setenv(name, "") // to have it restored
+			os.Unsetenv(name)
+		}
+	}
+	home = t.TempDir()
+	t.Setenv("HOME", home)
+	t.Setenv("GIT_CONFIG_GLOBAL", filepath.Join(home, ".gitconfig"))
+	t.Setenv("GIT_CONFIG_NOSYSTEM", "1")
+	t.Setenv("SSH_KNOWN_HOSTS", filepath.Join(home, ".ssh", "known_hosts"))
+	return home
+}
+
+var userSetting = regexp.MustCompile(`^(GIT_|SSH_|ARBPKG_GIT_|NETRC$|XDG_CONFIG_HOME$)|(?i)_proxy$`)
 
 // WriteFiles writes files, by slash-separated path, below dir.
 func WriteFiles(t testing.TB, dir string, files map[string]string) {
