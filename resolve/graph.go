@@ -15,13 +15,15 @@ const LockFileName = "arbpkg.lock"
 
 // Options control Resolve.
 type Options struct {
-	Cache   *cache.Cache // needed for git dependencies
+	Cache   *cache.Cache // needed for all but path dependencies
 	Locked  bool         // fail if the lock file would change
 	Offline bool         // fail if a repository would be contacted
 
 	// Progress, if set, is called before each fetch with the repository's
 	// address and the tag, branch or commit. Calls never overlap.
 	Progress func(repository, revision string)
+	// Warn, if set, is told of what does not stop resolution, such as a yanked version.
+	Warn func(warning error)
 }
 
 // A Graph is a project and all that it depends on. It has no cycles.
@@ -30,6 +32,8 @@ type Graph struct {
 	// Packages lists each package once, after its dependencies, so Root is last.
 	// The order depends only on the manifests.
 	Packages []*Package
+
+	loader *loader
 }
 
 // A Package is one version of a package, with its files on disk in Manifest.Dir.
@@ -38,11 +42,12 @@ type Package struct {
 	Name    string
 	Version string
 	// Source is "git+ADDRESS" or "git+ADDRESS#SUBDIR", without credentials;
-	// "path+DIR", with DIR relative to the root package; or "" for the root.
+	// "bundled"; "path+DIR", with DIR relative to the root package; or "" for the root.
 	Source string
 	Commit string // empty unless from git
-	Hash   string // the "h1:" hash of its files; empty unless from git
+	Hash   string // the "h1:" hash of its files; empty for a folder
 
 	Manifest     *manifest.Manifest
 	Dependencies map[string]*Package // by their keys in Manifest
+	Patched      map[string]bool     // the keys of those that [patch] replaced
 }

@@ -5,175 +5,230 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"slices"
 	"strings"
+	"sync"
 
+	"arbpkg/internal/bug"
 	"arbpkg/internal/diag"
 	"arbpkg/internal/gitsource"
 	"arbpkg/manifest"
+	"arbpkg/registry"
 	"arbpkg/resolve/internal/mvs"
 )
 
 // The limits of one resolution.
 const (
-	maxPackages  = 10_000
-	maxNamesHint = 8
+	maxPackages = 10_000
+	maxLoading  = 8 // at once; servers throttle clients that open many more connections
 )
 
 // A node is a package that some manifest requires, whether or not it is selected.
 type node struct {
-	origin   origin
-	declared manifest.Dependency // the first requirement of it, where its errors point
-	pkg      *Package            // nil until loaded
-	edges    []edge
+	id       mvs.Package
+	parent   *node               // the first to require it, and so on a shortest chain from the root
+	declared manifest.Dependency // that requirement, where its errors point
+
+	// These belong to the goroutine that loads it, until loading is done.
+	loading sync.WaitGroup
+	origin  origin
+	pkg     *Package
+	yanked  bool // by the registry that was asked, if it was not locked
+	err     error
+
+	edges  []edge
+	linked bool
 }
 
 type edge struct {
-	key manifest.String
-	to  mvs.Package
+	key   manifest.String
+	asked family // what the manifest asks for, before any patch
+	to    *node
+	patch bool // to is a patch, and so is not subject to selection
 }
 
-// A loader is the world as selection sees it. It fetches and reads each package
-// when it is asked for that package's requirements.
+// A loader is the world as selection sees it. It starts to fetch and read a
+// package when it is first required, and waits when asked for its requirements.
+// Only loading is concurrent, so the outcome does not depend on timing.
 type loader struct {
-	ctx     context.Context
-	opts    Options
-	root    *node
+	ctx  context.Context
+	opts Options
+	root *node
+
+	lock           []lockEntry
+	released       map[mvs.Package]lockEntry // those of lock from a registry or bundled
+	revisions      sync.Map                  // of *revisionPins, by revisionKey
+	registries     *registry.Set
+	vendor         *vendorFolder // nil if there is none
+	replacesVendor bool          // a fault in the vendor folder is a miss
+	thorough       bool          // large data files are hashed too
+
+	slots   chan struct{}
 	nodes   map[mvs.Package]*node
-	commits map[revisionKey]string
-	hashes  map[treeKey]string
-	patches map[string]manifest.Dependency
-	keys    map[string]bool // of all dependencies met
+	met     []*node // in the order of meeting, without the root
+	patches patches
+	aliases map[string]string // from a source to another that offers the same package
 }
 
-func newLoader(ctx context.Context, root *node, lock []lockEntry, opts Options) *loader {
-	l := &loader{
+func newLoader(ctx context.Context, root *node, opts Options) *loader {
+	if report := opts.Progress; report != nil {
+		var turn sync.Mutex
+		opts.Progress = func(repository, revision string) {
+			turn.Lock()
+			defer turn.Unlock()
+			report(repository, revision)
+		}
+	}
+	root.id = root.origin.id()
+	return &loader{
 		ctx: ctx, opts: opts, root: root,
-		nodes:   map[mvs.Package]*node{root.origin.id(): root},
-		commits: map[revisionKey]string{},
-		hashes:  map[treeKey]string{},
-		patches: map[string]manifest.Dependency{},
-		keys:    map[string]bool{},
+		released:   map[mvs.Package]lockEntry{},
+		registries: opts.registries(),
+		slots:      make(chan struct{}, maxLoading),
+		nodes:      map[mvs.Package]*node{root.id: root},
+		patches:    newPatches(root.pkg.Manifest),
+		aliases:    map[string]string{},
 	}
-	for _, e := range lock {
-		revision, tree := e.keys()
-		l.commits[revision], l.hashes[tree] = e.Commit, e.Hash
+}
+
+// pin makes the loader keep to an entry of the lock file.
+func (l *loader) pin(e lockEntry) {
+	if e.Registry || e.Source == bundledSource {
+		l.released[origin{name: e.Name, version: e.Version}.id()] = e
+	} else if e.Source != pathSource {
+		pins := l.pinsOf(e.key())
+		_, subdir := e.repository()
+		pins.commit, pins.hashes[subdir] = e.Commit, e.Hash
 	}
-	for _, patch := range root.pkg.Manifest.Patches {
-		l.patches[patch.Key.Value] = patch
-	}
-	return l
 }
 
 // Requirements implements mvs.Graph.
 func (l *loader) Requirements(id mvs.Package) ([]mvs.Package, error) {
 	n := l.nodes[id]
-	if n.pkg == nil {
-		if err := l.load(n); err != nil {
-			return nil, err
+	if n.loading.Wait(); n.err != nil {
+		return nil, n.explain(n.err)
+	}
+	if n.origin.name != "" && !n.origin.isBundled() {
+		if a, b := l.Canonical(id.Source), l.Canonical(repositoryPlace(n.origin.git)); a != b {
+			l.aliases[a] = b
 		}
+	}
+	dependencies := n.pkg.Manifest.Dependencies
+	origins, errs := make([]origin, len(dependencies)), make([]error, len(dependencies))
+	for i, d := range dependencies {
+		origins[i], errs[i] = n.origin.follow(d, l.root.origin.dir)
+		l.patches.note(d, origins[i].family())
 	}
 	var required []mvs.Package
-	var errs []error
-	for _, d := range n.pkg.Manifest.Dependencies {
-		to, err := l.require(n, d)
-		if err != nil {
-			errs = append(errs, err)
-			continue
+	for i, d := range dependencies {
+		e, from := edge{key: d.Key, asked: origins[i].family()}, n
+		if patch, ok := l.patches.find(n, d.Key.Value, e.asked); ok {
+			e.patch, from, d = true, l.root, patch
+			origins[i], errs[i] = from.origin.follow(d, l.root.origin.dir)
 		}
-		required = append(required, to)
-		n.edges = append(n.edges, edge{d.Key, to})
+		if errs[i] == nil {
+			e.to, errs[i] = l.require(n, d, origins[i])
+		}
+		if errs[i] == nil {
+			if e.patch {
+				l.patches.nodes[d.Key.Value] = e.to
+			}
+			required, n.edges = append(required, e.to.id), append(n.edges, e)
+		}
 	}
-	return required, errors.Join(errs...)
+	return required, n.explain(errors.Join(errs...))
 }
 
-// require returns the package that d, or the patch that replaces it, asks for.
-func (l *loader) require(from *node, d manifest.Dependency) (mvs.Package, error) {
-	l.keys[d.Key.Value] = true
-	if patch, ok := l.patches[d.Key.Value]; ok {
-		from, d = l.root, patch
+// Canonical implements mvs.Graph. A registry's name and the repositories that
+// it points to are one source.
+func (l *loader) Canonical(source string) string {
+	for l.aliases[source] != "" {
+		source = l.aliases[source]
 	}
-	to, err := from.origin.follow(d, l.root.origin.dir)
-	if err != nil {
-		return mvs.Package{}, err
+	return source
+}
+
+// require returns the node for a requirement, and starts to load it if it is new.
+func (l *loader) require(parent *node, d manifest.Dependency, o origin) (*node, error) {
+	id := o.id()
+	if n := l.nodes[id]; n != nil {
+		return n, nil
 	}
-	id := to.id()
-	if l.nodes[id] == nil {
-		if len(l.nodes) > maxPackages {
-			return id, diag.Errorf(l.root.pkg.Manifest.Package.Name.Span, "this package has more than %d dependencies", maxPackages)
-		}
-		l.nodes[id] = &node{origin: to, declared: d}
+	if len(l.met) >= maxPackages {
+		return nil, diag.Errorf(l.root.pkg.Manifest.Package.Name.Span, "this package has more than %d dependencies", maxPackages)
 	}
-	return id, nil
+	n := &node{id: id, parent: parent, declared: d, origin: o}
+	l.nodes[id], l.met = n, append(l.met, n)
+	n.loading.Go(func() {
+		l.slots <- struct{}{}
+		n.err = bug.Guard(func() error { return l.load(n) })()
+		<-l.slots
+	})
+	return n, nil
 }
 
 func (l *loader) load(n *node) error {
-	if err := l.ctx.Err(); err != nil {
+	dir, pin, err := n.origin.dir, gitsource.Pin{}, l.ctx.Err()
+	switch {
+	case err != nil:
+	case n.origin.name != "":
+		dir, pin, err = l.fetchRelease(n)
+	case dir == "":
+		dir, pin, err = l.fetchGit(n)
+	}
+	if err != nil {
 		return err
 	}
-	dir, pin := n.origin.dir, gitsource.Pin{}
-	if dir == "" {
-		var err error
-		if dir, pin, err = l.fetch(n); err != nil {
-			return err
-		}
-	}
-	m, err := manifest.Load(dir, n.origin.shownDir)
-	at := cmp.Or(n.declared.Path.Span, n.declared.Subdir.Span, n.declared.Git.Span)
-	if unreadable, ok := errors.AsType[*fs.PathError](err); ok {
-		if !errors.Is(err, fs.ErrNotExist) {
-			return diag.Errorf(at, "cannot read the %s of %s: %v", manifest.FileName, n.origin.shownDir, unreadable.Err)
-		}
-		d := diag.Errorf(at, "%s is not a package: it has no %s", n.origin.shownDir, manifest.FileName)
-		if n.origin.dir == "" {
-			d.Hint("if the package is in a folder of the repository, name that with subdir")
-		}
-		return d
-	} else if err != nil {
+	m, err := n.readManifest(dir)
+	if err != nil {
 		return err
 	}
 	n.pkg = newPackage(m)
+	if name := n.origin.name; name != "" && name != n.pkg.Name {
+		return diag.Errorf(n.declared.Key.Span, "the registry's %s %s is a package called %q", name, n.origin.version, n.pkg.Name)
+	}
 	n.pkg.Version = cmp.Or(n.origin.version, n.pkg.Version)
 	n.pkg.Source, n.pkg.Commit, n.pkg.Hash = n.origin.source(l.root.origin.dir), pin.Commit, pin.Hash
 	return nil
 }
 
-func (l *loader) fetch(n *node) (string, gitsource.Pin, error) {
-	req := n.origin.git
-	revision, tree := keysOf(req.Address.Recorded, req.Subdir, req.Revision)
-	pin := gitsource.Pin{Commit: l.commits[revision], Hash: l.hashes[tree]}
-	if l.opts.Locked && pin.Hash == "" {
-		return "", pin, staleLock(n.declared.Key.Span, "%s does not pin %s of %s", LockFileName, req.Revision.Name, req.Address)
+func (n *node) readManifest(dir string) (*manifest.Manifest, error) {
+	m, err := manifest.Load(dir, n.origin.shownDir)
+	unreadable, ok := errors.AsType[*fs.PathError](err)
+	if !ok {
+		return m, err
 	}
-	if l.opts.Cache == nil {
-		return "", pin, errors.New("a git dependency needs a cache")
+	at := cmp.Or(n.declared.Path.Span, n.declared.Subdir.Span, n.declared.Git.Span, n.declared.Key.Span)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return nil, diag.Errorf(at, "cannot read the %s of %s: %v", manifest.FileName, n.origin.shownDir, unreadable.Err)
 	}
-	store := gitsource.Store{Cache: l.opts.Cache, Offline: l.opts.Offline, Progress: l.opts.Progress}
-	dir, pin, err := store.Get(l.ctx, req, pin)
-	if err != nil {
-		return "", pin, locateFetchError(n.declared, err)
+	d := diag.Errorf(at, "%s is not a package: it has no %s", n.origin.shownDir, manifest.FileName)
+	if n.origin.dir == "" {
+		d.Hint("if the package is in a folder of the repository, name that with subdir")
 	}
-	l.commits[revision], l.hashes[tree] = pin.Commit, pin.Hash
-	return dir, pin, nil
+	return nil, d
 }
 
-func locateFetchError(d manifest.Dependency, err error) error {
-	address := cmp.Or(d.Git.Span, d.Path.Span)
-	revision := cmp.Or(d.Version.Span, d.Tag.Span, d.Branch.Span, address)
-	if moved, ok := errors.AsType[*gitsource.MovedTagError](err); ok {
-		return diag.Errorf(revision, "%v", err).
-			Hint("to keep the locked code, depend on rev = %q", moved.Pinned).
-			Hint("to accept the new code, delete this package's entry from %s", LockFileName)
+// chain returns the requirements that lead to n, as in "model 0.1.0 → lab 1.0.0".
+func (n *node) chain() string {
+	var names []string
+	for ; n != nil && !n.origin.nameless; n = n.parent {
+		if n.pkg != nil {
+			names = append(names, n.pkg.Name+" "+n.pkg.Version)
+		} else {
+			names = append(names, strings.TrimSpace(n.declared.Key.Value+" "+n.origin.version))
+		}
 	}
-	missing, ok := errors.AsType[*gitsource.MissingError](err)
-	if !ok {
-		return diag.Errorf(address, "%v", err)
+	slices.Reverse(names)
+	return strings.Join(names, " → ")
+}
+
+// explain adds n's chain to err, unless the root manifest makes it plain.
+func (n *node) explain(err error) error {
+	if _, isBug := errors.AsType[*bug.Error](err); err == nil || isBug || n.parent == nil || n.parent.parent == nil {
+		return err
 	}
-	located, others := diag.Errorf(revision, "%v", err), missing.Others
-	if len(others) > maxNamesHint {
-		others = append(others[:maxNamesHint], "…")
-	}
-	if len(others) > 0 {
-		located.Hint("it has %s", strings.Join(others, ", "))
-	}
-	return located
+	faults := diag.From(err)
+	faults[0].Hint("required through %s", n.chain())
+	return faults
 }

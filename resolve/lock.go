@@ -37,11 +37,13 @@ type lockEntry struct {
 	Name    string `toml:"name"`
 	Version string `toml:"version"`
 	Source  string `toml:"source"`
-	Tag     string `toml:"tag,omitempty"`
-	Branch  string `toml:"branch,omitempty"`
-	Rev     string `toml:"rev,omitempty"`
-	Commit  string `toml:"commit,omitempty"`
-	Hash    string `toml:"hash,omitempty"`
+	// A registry gave this version of Name. Source lets it be fetched without one.
+	Registry bool   `toml:"registry,omitempty"`
+	Tag      string `toml:"tag,omitempty"`
+	Branch   string `toml:"branch,omitempty"`
+	Rev      string `toml:"rev,omitempty"`
+	Commit   string `toml:"commit,omitempty"`
+	Hash     string `toml:"hash,omitempty"`
 	// A superseded package is not built, but its manifest took part in selection.
 	Superseded bool `toml:"superseded,omitempty"`
 }
@@ -49,8 +51,13 @@ type lockEntry struct {
 // pathSource stands for any folder: the manifest says which, and it may be absolute.
 const pathSource = "path"
 
+// bundledSource stands for the packages in the binary.
+const bundledSource = "bundled"
+
 func (e lockEntry) revision() gitsource.Revision {
 	switch {
+	case e.Registry:
+		return gitsource.Revision{Kind: gitsource.Rev, Name: e.Commit}
 	case e.Tag != "":
 		return gitsource.Revision{Kind: gitsource.Tag, Name: e.Tag}
 	case e.Branch != "":
@@ -73,15 +80,21 @@ func (e *lockEntry) setRevision(r gitsource.Revision) {
 // isComplete reports whether e pins all that its source needs.
 func (e lockEntry) isComplete() bool {
 	commit, commitErr := hex.DecodeString(e.Commit)
-	encoded, isH1 := strings.CutPrefix(e.Hash, "h1:")
-	hash, hashErr := base64.StdEncoding.DecodeString(encoded)
-	return e.Source == pathSource || strings.HasPrefix(e.Source, "git+") && e.revision().Name != "" &&
-		commitErr == nil && len(commit) == 20 && isH1 && hashErr == nil && len(hash) == 32
+	inGit := strings.HasPrefix(e.Source, "git+") && e.revision().Name != "" && commitErr == nil && len(commit) == 20
+	return e.Source == pathSource || (inGit || e.Source == bundledSource) && isHash(e.Hash)
+}
+
+func isHash(text string) bool {
+	encoded, isH1 := strings.CutPrefix(text, "h1:")
+	hash, err := base64.StdEncoding.DecodeString(encoded)
+	return isH1 && err == nil && len(hash) == 32
 }
 
 func compareEntries(a, b lockEntry) int {
-	return cmp.Or(cmp.Compare(a.Name, b.Name), semver.Compare("v"+a.Version, "v"+b.Version),
-		cmp.Compare(fmt.Sprint(a), fmt.Sprint(b)))
+	if order := cmp.Or(cmp.Compare(a.Name, b.Name), semver.Compare("v"+a.Version, "v"+b.Version)); order != 0 {
+		return order
+	}
+	return cmp.Compare(fmt.Sprint(a), fmt.Sprint(b))
 }
 
 // readLock returns the entries of root's lock file, or none if there is no file.
@@ -125,7 +138,7 @@ func parseLock(file *source.File) ([]lockEntry, error) {
 		if !e.isComplete() {
 			return nil, damaged(strings.Index(file.Text, fmt.Sprintf("name = %q", e.Name)), "%q lacks a valid source, commit or hash", e.Name)
 		}
-		key, _ := e.keys()
+		key := e.key()
 		if other, ok := commits[key]; ok && other != e.Commit {
 			return nil, damaged(strings.Index(file.Text, e.Commit), "%s of %q has two commits", e.revision().Name, e.Name)
 		}
@@ -134,13 +147,34 @@ func parseLock(file *source.File) ([]lockEntry, error) {
 	return lock.Packages, nil
 }
 
-// updateLock replaces root's lock file unless it already has the wanted entries.
-func updateLock(root *manifest.Manifest, old, wanted []lockEntry, locked bool) error {
-	wanted = slices.Compact(slices.SortedFunc(slices.Values(wanted), compareEntries))
-	if slices.Equal(slices.SortedFunc(slices.Values(old), compareEntries), wanted) {
+// lockEntries returns what the lock file should hold, in its order.
+func (l *loader) lockEntries() []lockEntry {
+	var entries []lockEntry
+	for _, n := range l.met {
+		p := n.pkg
+		e := lockEntry{Name: p.Name, Version: p.Version, Source: p.Source, Commit: p.Commit, Hash: p.Hash, Superseded: !n.linked}
+		switch o := n.origin; {
+		case o.dir != "":
+			e.Source = pathSource
+		case o.name != "":
+			e.Registry = !o.isBundled()
+		default:
+			e.setRevision(o.git.Revision)
+		}
+		entries = append(entries, e)
+	}
+	slices.SortFunc(entries, compareEntries)
+	return slices.Compact(entries)
+}
+
+// WriteLock replaces the lock file unless it already describes g. Under
+// Options.Locked it fails instead.
+func (g *Graph) WriteLock() error {
+	root, wanted := g.Root.Manifest, g.loader.lockEntries()
+	if slices.Equal(slices.SortedFunc(slices.Values(g.loader.lock), compareEntries), wanted) {
 		return nil
 	}
-	if locked {
+	if g.loader.opts.Locked {
 		return staleLock(source.Span{}, "%s is missing or out of date", root.ShownPath(LockFileName))
 	}
 	text := bytes.NewBufferString(lockHeader)
@@ -162,18 +196,16 @@ type revisionKey struct {
 	revision   gitsource.Revision
 }
 
-// A treeKey is pinned to a hash.
-type treeKey struct {
-	revisionKey
-	subdir string
+func keyOf(recordedAddress string, revision gitsource.Revision) revisionKey {
+	return revisionKey{gitsource.Identity(recordedAddress), revision}
 }
 
-func keysOf(recordedAddress, subdir string, revision gitsource.Revision) (revisionKey, treeKey) {
-	key := revisionKey{gitsource.Identity(recordedAddress), revision}
-	return key, treeKey{key, subdir}
+func (e lockEntry) key() revisionKey {
+	address, _ := e.repository()
+	return keyOf(address, e.revision())
 }
 
-func (e lockEntry) keys() (revisionKey, treeKey) {
-	address, subdir, _ := strings.Cut(strings.TrimPrefix(e.Source, "git+"), "#")
-	return keysOf(address, subdir, e.revision())
+func (e lockEntry) repository() (recordedAddress, subdir string) {
+	recordedAddress, subdir, _ = strings.Cut(strings.TrimPrefix(e.Source, "git+"), "#")
+	return recordedAddress, subdir
 }

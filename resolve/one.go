@@ -9,24 +9,44 @@ import (
 )
 
 // One returns the package that d names, linked to its own dependencies. It
-// neither reads nor writes a lock file. A registry package is named by d.Key.
+// neither reads nor writes a lock file. It also takes yanked versions.
 // Relative paths start at the current folder, and d needs no spans.
 func One(ctx context.Context, d manifest.Dependency, opts Options) (*Package, error) {
+	l, err := loaderFor(ctx, d, opts)
+	if err != nil {
+		return nil, err
+	}
+	g, err := l.resolve()
+	if err != nil {
+		return nil, err
+	}
+	return g.Root.Dependencies[d.Key.Value], nil
+}
+
+// Name returns the name of the package that One would, without needing its dependencies.
+func Name(ctx context.Context, d manifest.Dependency, opts Options) (string, error) {
+	l, err := loaderFor(ctx, d, opts)
+	if err != nil {
+		return "", err
+	}
+	if _, err := l.Requirements(l.root.id); err != nil {
+		return "", err
+	}
+	n := l.met[0]
+	if n.loading.Wait(); n.err != nil {
+		return "", n.err
+	}
+	return n.pkg.Name, nil
+}
+
+func loaderFor(ctx context.Context, d manifest.Dependency, opts Options) (*loader, error) {
 	dir, err := filepath.Abs(".")
 	if err == nil {
 		dir, err = filepath.EvalSymlinks(dir)
 	}
-	if err != nil {
-		return nil, err
-	}
-	// The id of this root is no folder's, so d may name the current one.
-	top := &node{origin: origin{dir: dir, nameless: true}, pkg: newPackage(&manifest.Manifest{Dependencies: []manifest.Dependency{d}})}
 	opts.Locked = false
-	l := newLoader(ctx, top, nil, opts)
-	if _, err := l.selectAndLink(); err != nil {
-		return nil, err
-	}
-	return top.pkg.Dependencies[d.Key.Value], nil
+	root := newPackage(&manifest.Manifest{Dependencies: []manifest.Dependency{d}})
+	return newLoader(ctx, &node{origin: origin{dir: dir, nameless: true}, pkg: root}, opts), err
 }
 
 // TreeHash returns the "h1:" hash that a lock file would give the files below

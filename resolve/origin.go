@@ -15,10 +15,12 @@ import (
 	"arbpkg/resolve/internal/mvs"
 )
 
-// An origin tells where a package's files are: in a folder or in a repository.
+// An origin tells where a package's files are: in a folder, in a repository,
+// or where a registry says.
 type origin struct {
 	dir      string // free of links; empty for a repository
 	git      gitsource.Request
+	name     string // in a registry; loading then fills in git, unless it is bundled
 	version  string // if asked for by version
 	shownDir string // what diagnostics call its folder
 	nameless bool   // stands for a command line, and so equals no package
@@ -33,12 +35,28 @@ func (o origin) id() mvs.Package {
 	if o.dir != "" {
 		return mvs.Package{Source: o.dir}
 	}
-	source := fmt.Sprintf("git %q %q", gitsource.Identity(o.git.Address.Recorded), o.git.Subdir)
 	if o.version == "" {
-		source += fmt.Sprint(o.git.Revision)
+		return mvs.Package{Source: o.place() + fmt.Sprint(o.git.Revision)}
 	}
-	return mvs.Package{Source: source, Version: o.version}
+	return mvs.Package{Source: o.place(), Version: o.version}
 }
+
+// place is the same for all versions and revisions of a package.
+func (o origin) place() string {
+	switch {
+	case o.dir != "":
+		return o.dir
+	case o.name != "":
+		return "registry " + o.name
+	}
+	return repositoryPlace(o.git)
+}
+
+func repositoryPlace(req gitsource.Request) string {
+	return fmt.Sprintf("git %q %q", gitsource.Identity(req.Address.Recorded), req.Subdir)
+}
+
+func (o origin) isBundled() bool { return o.name != "" && o.git.Address.Recorded == "" }
 
 // follow returns the origin of d, which the manifest of the package from o declares.
 func (o origin) follow(d manifest.Dependency, rootDir string) (origin, error) {
@@ -50,8 +68,8 @@ func (o origin) follow(d manifest.Dependency, rootDir string) (origin, error) {
 	case d.Path.Value != "":
 		return o.followPath(d.Path)
 	}
-	return origin{}, diag.Errorf(d.Key.Span, "%q must come from a registry, and there is none", d.Key.Value).
-		Hint(`write { git = "ADDRESS", version = %q } or { path = "FOLDER" }`, d.Version.Value)
+	name, version := d.RegistryName(), d.Version.Value
+	return origin{name: name, version: version, shownDir: name + "@" + version}, nil
 }
 
 func (o origin) followGit(d manifest.Dependency, rootDir string) (origin, error) {
@@ -75,6 +93,9 @@ func (o origin) followWithinRepository(to manifest.String) (origin, error) {
 	if path.IsAbs(to.Value) || !filepath.IsLocal(subdir) {
 		return origin{}, diag.Errorf(to.Span, "the path %q leads out of the repository %s", to.Value, o.git.Address).
 			Hint("a package from git must take what lies outside it from git too; [patch] can replace this dependency")
+	}
+	if o.name != "" { // the registry vouches for the commit, but gives only o a version
+		return gitOrigin(o.git.Address, o.git.Revision, subdir, ""), nil
 	}
 	return gitOrigin(o.git.Address, o.git.Revision, subdir, o.version), nil
 }
@@ -111,6 +132,8 @@ func (o origin) source(rootDir string) string {
 	case o.dir != "":
 		relative, _ := filepath.Rel(rootDir, o.dir) // both are absolute
 		return "path+" + filepath.ToSlash(relative)
+	case o.isBundled():
+		return bundledSource
 	case o.git.Subdir != "":
 		return "git+" + o.git.Address.Recorded + "#" + o.git.Subdir
 	}

@@ -6,7 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"arbpkg/cache"
+	"arbpkg/internal/diag"
 	"arbpkg/internal/project"
+	"arbpkg/manifest"
 	"arbpkg/resolve"
 )
 
@@ -26,6 +28,7 @@ func (a *app) resolveOptions() (resolve.Options, error) {
 		Locked:   a.locked || a.frozen,
 		Offline:  a.offline || a.frozen,
 		Progress: func(repository, revision string) { a.reporter.Step("Fetching %s of %s", revision, repository) },
+		Warn:     func(warning error) { a.show(diag.From(warning)) },
 	}, err
 }
 
@@ -45,4 +48,19 @@ func (a *app) checkProject(ctx context.Context) (*project.Checked, error) {
 	}
 	a.reporter.Step("Checking %s", m.Package.Name.Value)
 	return p.Check(), nil
+}
+
+// inProject returns a RunE that calls do with the manifest that governs the current folder.
+func (a *app) inProject(do func(context.Context, *manifest.Manifest, []string, resolve.Options) error) func(*cobra.Command, []string) error {
+	return a.action(func(ctx context.Context, args []string) error {
+		m, err := project.FindManifest()
+		if err != nil {
+			return err
+		}
+		opts, err := a.resolveOptions()
+		if err != nil {
+			return err
+		}
+		return do(ctx, m, args, opts)
+	})
 }

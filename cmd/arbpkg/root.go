@@ -83,6 +83,8 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.BoolVarP(&a.verbose, "verbose", "v", false, "also report each command that is run")
 	root.MarkFlagsMutuallyExclusive("quiet", "verbose")
 	root.AddCommand(a.buildCommand(), a.checkCommand(), a.diffCommand(), a.evalCommand(), a.inspectCommand(), a.pathCommand(), a.versionCommand())
+	root.AddCommand(a.publishCommand(), a.registryCommand(), a.searchCommand(), a.yankCommand())
+	root.AddCommand(a.addCommand(), a.removeCommand(), a.updateCommand(), a.fetchCommand(), a.treeCommand(), a.whyCommand(), a.vendorCommand(), a.verifyCommand())
 	return root
 }
 

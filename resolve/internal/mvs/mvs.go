@@ -17,6 +17,9 @@ type Package struct {
 // A Graph tells what each package requires.
 type Graph interface {
 	Requirements(Package) ([]Package, error)
+	// Canonical returns one name for all the sources that offer the same
+	// package. It is asked only after the last call of Requirements.
+	Canonical(source string) string
 }
 
 // Select maps each package reachable from root to the one that stands in for
@@ -26,34 +29,37 @@ type Graph interface {
 func Select(root Package, g Graph) (map[Package]Package, error) {
 	var errs []error
 	selected := map[Package]Package{root: root}
-	highest := map[Package]Package{} // by class
-	for queue := []Package{root}; len(queue) > 0; queue = queue[1:] {
-		p := queue[0]
-		if best, ok := highest[class(p)]; !ok || semver.Compare("v"+p.Version, "v"+best.Version) > 0 {
-			highest[class(p)] = p
-		}
-		required, err := g.Requirements(p)
+	met := []Package{root}
+	for i := 0; i < len(met); i++ {
+		required, err := g.Requirements(met[i])
 		errs = append(errs, err)
 		for _, next := range required {
 			if _, seen := selected[next]; !seen {
 				selected[next] = next
-				queue = append(queue, next)
+				met = append(met, next)
 			}
 		}
 	}
 	if err := errors.Join(errs...); err != nil {
 		return nil, err
 	}
-	for p := range selected {
+	class := func(p Package) Package { return Package{g.Canonical(p.Source), Class(p.Version)} }
+	highest := map[Package]Package{} // by class; of equals, the first
+	for _, p := range met {
+		if best, ok := highest[class(p)]; !ok || semver.Compare("v"+p.Version, "v"+best.Version) > 0 {
+			highest[class(p)] = p
+		}
+	}
+	for _, p := range met {
 		selected[p] = highest[class(p)]
 	}
 	return selected, nil
 }
 
-// class cuts p's version down to the major number, or 0.MINOR below 1.0.
-func class(p Package) Package {
-	if major := semver.Major("v" + p.Version); major != "v0" {
-		return Package{p.Source, major}
+// Class cuts a version down to the major number, or 0.MINOR below 1.0.
+func Class(version string) string {
+	if major := semver.Major("v" + version); major != "v0" {
+		return major
 	}
-	return Package{p.Source, semver.MajorMinor("v" + p.Version)}
+	return semver.MajorMinor("v" + version)
 }

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"arbpkg/internal/deps"
+	"arbpkg/manifest"
+	"arbpkg/resolve"
+)
+
+func (a *app) updateCommand() *cobra.Command {
+	var major bool
+	command := a.withResolveFlags(&cobra.Command{
+		Use:   "update [KEY...]",
+		Short: "Move dependencies to their newest compatible versions, and show what changed",
+		Args:  cobra.ArbitraryArgs,
+		RunE: a.inProject(func(ctx context.Context, m *manifest.Manifest, keys []string, opts resolve.Options) error {
+			updates, err := deps.Update(ctx, m, keys, major, opts)
+			if err != nil {
+				return err
+			}
+			if updates.String() == "" {
+				a.reporter.Status("The packages that are built have not changed")
+			}
+			for _, u := range updates.Incompatible {
+				a.reporter.Status("%s %s is available, but is not compatible; `arbpkg update --major %s` takes it", u.Key, u.Version, u.Key)
+			}
+			return a.print(updates, updates.String())
+		}),
+	})
+	command.Flags().BoolVar(&major, "major", false, "also move to versions that are not compatible")
+	return command
+}

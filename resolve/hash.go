@@ -1,0 +1,103 @@
+package resolve
+
+import (
+	"crypto/sha256"
+	"encoding/base64"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"arbpkg/cache"
+	"arbpkg/manifest"
+)
+
+// dataBudget is how many bytes of a package's data files are hashed on every use.
+const dataBudget = 256 << 10
+
+// hasHash reports whether the files in dir have an "h1:" hash, which is that of
+// a listing of their names and digests.
+//
+// Whatever a build can read is always hashed. The digests of data files past
+// the budget are taken from the listing in memory, if that is not nil and has
+// it. The result covers them, so a wrong listing can only cause a miss.
+func hasHash(dir, want string, memory *cache.Cache) bool {
+	names, err := fileNames(dir)
+	if err != nil {
+		return false
+	}
+	key, remembered := cache.NewKey("listing", want), map[string]string(nil)
+	var listing strings.Builder
+	var dataSize int64
+	for _, name := range names {
+		digest := ""
+		if memory != nil && isData(name) {
+			if dataSize <= dataBudget {
+				if info, err := os.Lstat(filepath.Join(dir, name)); err == nil {
+					dataSize += info.Size()
+				}
+			}
+			if dataSize > dataBudget && remembered == nil {
+				remembered = readListing(memory, key)
+			}
+			digest = remembered[name]
+		}
+		if digest == "" {
+			if digest, err = fileDigest(filepath.Join(dir, name)); err != nil {
+				return false
+			}
+		}
+		listing.WriteString(digest + "  " + name + "\n")
+	}
+	sum := sha256.Sum256([]byte(listing.String()))
+	sound := "h1:"+base64.StdEncoding.EncodeToString(sum[:]) == want
+	if sound && remembered != nil && len(remembered) == 0 {
+		memory.Put(key, []byte(listing.String())) // only saves time, so it may fail
+	}
+	return sound
+}
+
+func isData(name string) bool {
+	return path.Ext(name) != ".al" && path.Ext(name) != ".mod" && !strings.EqualFold(path.Base(name), manifest.FileName)
+}
+
+func readListing(memory *cache.Cache, key cache.Key) map[string]string {
+	text, _ := memory.Get(key)
+	digests := map[string]string{}
+	for line := range strings.Lines(string(text)) {
+		digest, name, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "  ")
+		digests[name] = digest
+	}
+	return digests
+}
+
+func fileNames(dir string) ([]string, error) {
+	var names []string
+	err := filepath.WalkDir(dir, func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil || entry.IsDir():
+			return err
+		case !entry.Type().IsRegular() || name == dir || strings.Contains(name[len(dir):], "\n"):
+			return fmt.Errorf("%s is not an ordinary file", name)
+		}
+		names = append(names, filepath.ToSlash(name[len(dir)+1:]))
+		return nil
+	})
+	slices.Sort(names)
+	return names, err
+}
+
+func fileDigest(name string) (string, error) {
+	f, err := os.Open(name)
+	if err != nil {
+		return "", err
+	}
+	defer f.Close()
+	h := sha256.New()
+	_, err = io.Copy(h, f)
+	return fmt.Sprintf("%x", h.Sum(nil)), err
+}
