@@ -24,7 +24,10 @@ func TestMain(m *testing.M) {
 //	exits CODE PROGRAM ARG...   as exec, but expects that exit code
 //	replace FILE OLD NEW        edits a file
 //	release DIR VERSION         publishes a folder at $REPOSITORY, on loopback
-//	unplug                      makes that unreachable
+//	serve NAME [PASSWORD]       makes an empty repository at $NAME, on loopback
+//	unplug                      makes those unreachable
+//	host DIR                    serves a folder's files at $SITE
+//	commit [ORIGIN]             commits the current folder, new if ORIGIN is given
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata",
@@ -32,11 +35,18 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("ARBPKG_CACHE", filepath.Join(env.WorkDir, ".cache"))
 			env.Setenv("ARBPKG_ARBOR", "0.12")
+			env.Setenv("ARBPKG_CONFIG", filepath.Join(env.WorkDir, ".config"))
+			env.Setenv("GIT_CONFIG_NOSYSTEM", "1")
+			for _, role := range []string{"AUTHOR", "COMMITTER"} {
+				env.Setenv("GIT_"+role+"_NAME", "Test")
+				env.Setenv("GIT_"+role+"_EMAIL", "test@example.org")
+			}
 			env.Values[labKey{}] = &lab{t: t}
 			return os.CopyFS(env.WorkDir, os.DirFS("testdata/common"))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits, "replace": replace, "release": release, "unplug": unplug,
+			"serve": serve, "host": host, "commit": commit,
 		},
 	})
 }

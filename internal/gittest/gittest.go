@@ -112,6 +112,13 @@ func (r *Repo) ServeDumb() string {
 	return files.URL
 }
 
+// AcceptPushes lets clients push, to main too. The work tree does not follow.
+func (r *Repo) AcceptPushes() {
+	r.server.t.Helper()
+	r.Git("config", "http.receivepack", "true")
+	r.Git("config", "receive.denyCurrentBranch", "ignore")
+}
+
 // Commit writes files, by slash-separated path, commits the whole work tree and
 // returns the commit's hash.
 func (r *Repo) Commit(files map[string]string) string {

@@ -174,3 +174,25 @@ func Configure(r Registry) (string, error) {
 	}
 	return path, atomicfile.Write(path, text, 0o666)
 }
+
+// Choose returns the registry with the given name or, given none, the only one.
+func Choose(name string) (Registry, error) {
+	registries, err := Configured()
+	if err != nil {
+		return Registry{}, err
+	}
+	var names []string
+	for _, r := range registries {
+		if r.Name == name || name == "" && len(registries) == 1 {
+			return r, nil
+		}
+		names = append(names, r.Name)
+	}
+	switch {
+	case len(names) == 0:
+		return Registry{}, errors.New("there is no registry; see `arbpkg registry add`")
+	case name == "":
+		return Registry{}, fmt.Errorf("say which registry with --registry: %s", strings.Join(names, ", "))
+	}
+	return Registry{}, fmt.Errorf("there is no registry called %q, only %s", name, strings.Join(names, ", "))
+}

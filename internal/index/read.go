@@ -29,6 +29,8 @@ func packageFile(name string) string { return "packages/" + strings.ToLower(name
 // ErrNoCopy is wrapped by the error of an offline read that the cache cannot answer.
 var ErrNoCopy = errors.New("the cache has no copy of it; run the command once without --offline")
 
+var errNoHeader = errors.New("it has no " + headerFile + "; `arbpkg registry init` makes a registry")
+
 // A Reader reads one registry. It is safe for concurrent use, and reads a git
 // repository only once.
 type Reader struct {
@@ -73,7 +75,7 @@ func checkHeader(ctx context.Context, read readFunc) error {
 	case err != nil:
 		return err
 	case len(data) == 0:
-		return fmt.Errorf("it has no %s; `arbpkg registry init` makes a registry", headerFile)
+		return errNoHeader
 	case json.Unmarshal(data, &header) != nil || header.Format < 1:
 		return fmt.Errorf("its %s gives no format number", headerFile)
 	case header.Format > format:

@@ -90,7 +90,7 @@ func parseReleases(data []byte, name, shown string, local bool) ([]Release, erro
 		case seen[r.Version]:
 			err = fmt.Errorf("version %s is listed twice", r.Version)
 		default:
-			err = r.validate(local)
+			err = validate(r, local)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("line %d of %s: %w", number, shown, err)
@@ -102,7 +102,7 @@ func parseReleases(data []byte, name, shown string, local bool) ([]Release, erro
 	return releases, nil
 }
 
-func (r Release) validate(local bool) error {
+func validate(r Release, local bool) error {
 	texts := slices.Concat([]string{r.Source, r.Subdir, r.Description}, r.Mechanisms, r.Ions, r.DOI)
 	for _, d := range r.Dependencies {
 		texts = append(texts, d.Name, d.Version, d.Git, d.Subdir, d.Tag, d.Rev)
