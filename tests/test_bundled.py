@@ -43,10 +43,7 @@ THEIRS = prefixed(BUILT_IN)
 
 @pytest.fixture(scope="module")
 def built(arbpkg, tmp_path_factory):
-    tables = [
-        "[dependencies]",
-        *(f'{package} = {{ path = "{REPOSITORY}/registry/bundled/{package}/1.0.0" }}' for package in NAMES),
-    ]
+    tables = ["[dependencies]", *(f'{package} = "1.0.0"' for package in NAMES)]
     tables += [f'[catalogue.{name}]\nmechanisms = ["{name}/*"]\nintegrator = "pade"' for name in NAMES]
     return arbpkg.build(write_package(tmp_path_factory.mktemp("bundled"), "", "\n".join(tables)))
 
