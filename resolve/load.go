@@ -34,6 +34,7 @@ type node struct {
 	origin  origin
 	pkg     *Package
 	yanked  bool // by the registry that was asked, if it was not locked
+	fetched bool // a release whose files were not on the disk
 	err     error
 
 	edges  []edge

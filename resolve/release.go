@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"arbpkg/internal/diag"
 	"arbpkg/internal/gitsource"
@@ -79,6 +80,7 @@ func (l *loader) fetchRelease(n *node) (string, gitsource.Pin, error) {
 			return "", pin, diag.Errorf(at, "%v", err)
 		}
 	}
+	n.fetched = !l.opts.Offline
 	return l.download(n, pin)
 }
 
@@ -125,9 +127,15 @@ func (l *loader) unpackBundled(o origin, hash string) (string, error) {
 	return dir, errors.Join(err, store.Install(temp, dir))
 }
 
+// yankPatience bounds the wait for a registry that only a warning depends on.
+const yankPatience = 10 * time.Second
+
 // checkReleases refuses a yanked version that is newly chosen, and warns of a
-// locked one, as far as the last copies of the registries tell.
+// locked one, as far as the last copies of the registries tell. Those are
+// renewed for a package that had to be fetched anyway.
 func (l *loader) checkReleases() diag.List {
+	brief, cancel := context.WithTimeout(l.ctx, yankPatience)
+	defer cancel()
 	known := Options{Cache: l.opts.Cache, Offline: true}.registries()
 	var faults diag.List
 	for _, n := range l.met {
@@ -136,6 +144,9 @@ func (l *loader) checkReleases() diag.List {
 		}
 		entry, locked := l.released[n.id]
 		if locked {
+			if n.fetched {
+				l.registries.Versions(brief, n.origin.name) // a locked build must outlive its registry
+			}
 			release, err := findRelease(l.ctx, known, n.origin)
 			n.yanked = err == nil && release.Yanked && release.Hash == entry.Hash
 		}

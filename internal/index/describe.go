@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"strings"
 
 	"arbpkg/manifest"
@@ -16,7 +17,7 @@ func Describe(m *manifest.Manifest) Release {
 	}
 	for _, d := range m.Dependencies {
 		r.Dependencies = append(r.Dependencies, Dependency{
-			Name: d.RegistryName(), Version: d.Version.Value,
+			Name: cmp.Or(d.RegistryName(), d.Key.Value), Version: d.Version.Value,
 			Git: d.Git.Value, Subdir: d.Subdir.Value, Tag: d.Tag.Value, Rev: d.Rev.Value,
 		})
 	}

@@ -197,7 +197,9 @@ func (r Registry) edit(ctx context.Context, c *cache.Cache, message string, chan
 	err := errStatic
 	switch r.Kind() {
 	case Git:
-		err = r.editGit(ctx, c, message, change)
+		if err = r.editGit(ctx, c, message, change); err == nil {
+			(&Reader{Registry: r, Cache: c}).open(ctx) // only to renew the offline copy
+		}
 	case Folder:
 		err = editFolder(ctx, filepath.Clean(r.Address), change)
 	}

@@ -73,7 +73,7 @@ func Run(ctx context.Context, m *manifest.Manifest, opts Options) (*Result, erro
 		return nil, err
 	}
 	r := &p.Release
-	r.Source, r.Subdir, r.Commit = index.WithoutSecret(cmp.Or(opts.Source, repo.remote.Shown)), repo.subdir, repo.commit
+	r.Source, r.Subdir, r.Commit = index.WithoutSecret(cmp.Or(opts.Source, repo.remote.Remote())), repo.subdir, repo.commit
 
 	opts.Step("Checking %s %s", r.Name, r.Version)
 	dir, err := opts.Resolve.Cache.TempDir()
