@@ -81,6 +81,9 @@ func (l *loader) fetchRelease(n *node) (string, gitsource.Pin, error) {
 		}
 	}
 	n.fetched = !l.opts.Offline
+	if locked && !l.opts.Offline {
+		l.registries.Versions(l.ctx, o.name) // brings news of a yank while we are online anyway; it may fail
+	}
 	return l.download(n, pin)
 }
 

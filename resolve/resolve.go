@@ -16,15 +16,18 @@ import (
 // or stale, and is left as it was on any error.
 func Resolve(ctx context.Context, root *manifest.Manifest, opts Options) (*Graph, error) {
 	g, err := Preview(ctx, root, nil, opts)
+	if err == nil {
+		err = g.WriteLock()
+	}
 	if err != nil {
 		return nil, err
 	}
-	return g, g.WriteLock()
+	return g, nil
 }
 
 // Preview is Resolve without WriteLock. A locked branch moves to its newest
-// commit if advance, which may be nil, accepts the name of a package on it.
-func Preview(ctx context.Context, root *manifest.Manifest, advance func(name string) bool, opts Options) (*Graph, error) {
+// commit if advance, which may be nil, accepts it with the name of a package on it.
+func Preview(ctx context.Context, root *manifest.Manifest, advance func(name, branch string) bool, opts Options) (*Graph, error) {
 	l, err := open(ctx, root, advance, opts)
 	if err == nil {
 		l.vendor, err = readVendor(root)
@@ -43,7 +46,7 @@ func Preview(ctx context.Context, root *manifest.Manifest, advance func(name str
 }
 
 // open returns a loader that keeps to root's lock file.
-func open(ctx context.Context, root *manifest.Manifest, advance func(string) bool, opts Options) (*loader, error) {
+func open(ctx context.Context, root *manifest.Manifest, advance func(name, branch string) bool, opts Options) (*loader, error) {
 	if root.Dir == "" {
 		return nil, errors.New("cannot resolve a manifest that has no folder")
 	}
@@ -57,7 +60,7 @@ func open(ctx context.Context, root *manifest.Manifest, advance func(string) boo
 	}
 	released := map[revisionKey]bool{}
 	for _, e := range l.lock {
-		if e.Branch != "" && advance != nil && advance(e.Name) {
+		if e.Branch != "" && advance != nil && advance(e.Name, e.Branch) {
 			released[e.key()] = true
 		}
 	}

@@ -105,7 +105,7 @@ func begin(ctx context.Context, root *manifest.Manifest, opts resolve.Options) (
 }
 
 // commit resolves the draft, and saves it with its lock file.
-func (e *edit) commit(ctx context.Context, advance func(string) bool) (*Outcome, *resolve.Graph, error) {
+func (e *edit) commit(ctx context.Context, advance func(name, branch string) bool) (*Outcome, *resolve.Graph, error) {
 	after, err := resolve.Preview(ctx, e.Manifest(), advance, e.opts)
 	if err != nil {
 		return nil, nil, err

@@ -1,6 +1,7 @@
 package deps
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -36,7 +37,7 @@ func Update(ctx context.Context, root *manifest.Manifest, names []string, major 
 	if err != nil {
 		return nil, err
 	}
-	packages, err := e.packagesNamed(names)
+	advance, err := e.branchesNamed(names)
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +77,7 @@ func Update(ctx context.Context, root *manifest.Manifest, names []string, major 
 			}
 		}
 	}
-	result.Outcome, _, err = e.commit(ctx, func(name string) bool { return len(names) == 0 || slices.Contains(packages, name) })
+	result.Outcome, _, err = e.commit(ctx, advance)
 	if err != nil {
 		return nil, err
 	}
@@ -102,37 +103,35 @@ func (u *Updates) describe(opts resolve.Options) {
 	}
 }
 
-// packagesNamed returns the names of the packages that keys or names stand for.
-func (e *edit) packagesNamed(names []string) ([]string, error) {
-	keys := slices.Concat(keysOf(e.Manifest().Dependencies), keysOf(e.Manifest().Patches))
-	var packages []string
+// branchesNamed returns whether a locked branch is one that keys or names stand for.
+func (e *edit) branchesNamed(names []string) (func(name, branch string) bool, error) {
+	root := e.Manifest()
+	keys := slices.Concat(keysOf(root.Dependencies), keysOf(root.Patches))
+	type packageBranch struct{ name, branch string }
+	chosen := map[packageBranch]bool{}
 	for _, name := range names {
-		found := []*resolve.Package(nil)
-		if e.before != nil {
-			found = lookUp(e.before, name)
-		}
-		switch isKey := slices.Contains(keys, name); {
-		case len(found) == 0 && !isKey:
-			return nil, unknown(name, keys)
-		case len(found) == 0:
-			packages = append(packages, name)
-		case !isKey && !followsBranch(e.before, found):
-			return nil, unknown(name, nil).Hint("the manifest does not list it; to raise an indirect dependency, `arbpkg add` it")
-		}
-		for _, p := range found {
-			packages = append(packages, p.Name)
-		}
-	}
-	return packages, nil
-}
-
-func followsBranch(g *resolve.Graph, found []*resolve.Package) bool {
-	for _, p := range g.Packages {
-		for _, d := range p.Manifest.Dependencies {
-			if d.Branch.Value != "" && slices.Contains(found, p.Dependencies[d.Key.Value]) {
-				return true
+		isKey, found := slices.Contains(keys, name), false
+		for _, d := range slices.Concat(root.Dependencies, root.Patches) {
+			if d.Key.Value == name { // the likeliest name, should the project not resolve
+				chosen[packageBranch{name, d.Branch.Value}] = true
 			}
 		}
+		for _, p := range cmp.Or(e.before, new(resolve.Graph)).Packages {
+			for _, d := range p.Manifest.Dependencies {
+				key := d.Key.Value
+				if i := slices.Index(keysOf(root.Patches), key); i >= 0 {
+					d = root.Patches[i]
+				} else if isKey && p != e.before.Root {
+					continue
+				}
+				if to := p.Dependencies[key]; d.Branch.Value != "" && (key == name || !isKey && to.Name == name) {
+					chosen[packageBranch{to.Name, d.Branch.Value}], found = true, true
+				}
+			}
+		}
+		if !isKey && !found {
+			return nil, unknown(name, keys).Hint("update takes the manifest's keys; to raise an indirect dependency, `arbpkg add` it")
+		}
 	}
-	return false
+	return func(name, branch string) bool { return len(names) == 0 || chosen[packageBranch{name, branch}] }, nil
 }
