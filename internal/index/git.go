@@ -78,7 +78,11 @@ func (c clone) try(ctx context.Context, message string, edit func(dir string) er
 	if changed, err := c.git(ctx, "status", "--porcelain"); err != nil || changed == "" {
 		return false, err
 	}
-	if _, err := c.git(ctx, "commit", "--quiet", "--message="+message); err != nil {
+	commit := []string{"commit", "--quiet", "--message=" + message}
+	if _, err := c.git(ctx, "var", "GIT_COMMITTER_IDENT"); err != nil { // a CI job often has none
+		commit = append([]string{"-c", "user.name=arbpkg", "-c", "user.email=arbpkg@invalid"}, commit...)
+	}
+	if _, err := c.git(ctx, commit...); err != nil {
 		return false, err
 	}
 	if _, err = c.git(ctx, "push", "--progress", "--", c.address.Remote(), "HEAD"); err == nil {

@@ -68,11 +68,23 @@ func (r *repository) checkClean(ctx context.Context) error {
 
 // export copies the committed package to dir, and returns its hash.
 func (r *repository) export(ctx context.Context, dir string) (string, error) {
-	address, err := gitsource.ParseAddress(r.top, "", "")
+	// A fetch follows only branches and tags, and HEAD may be on neither.
+	stage, err := r.store.Cache.TempDir()
 	if err != nil {
 		return "", err
 	}
-	request := gitsource.Request{Address: address, Revision: gitsource.Revision{Kind: gitsource.Rev, Name: r.commit}, Subdir: r.subdir}
+	defer os.RemoveAll(stage)
+	if _, err := r.git(ctx, "clone", "--progress", "--bare", "--no-local", "--no-tags", "--depth=1", "--", r.top, stage); err != nil {
+		return "", err
+	}
+	if _, err := r.git(ctx, "--git-dir="+stage, "update-ref", "refs/tags/checked", r.commit); err != nil {
+		return "", err
+	}
+	address, err := gitsource.ParseAddress(stage, "", "")
+	if err != nil {
+		return "", err
+	}
+	request := gitsource.Request{Address: address, Revision: gitsource.Revision{Kind: gitsource.Tag, Name: "checked"}, Subdir: r.subdir}
 	files, pin, err := r.store.Get(ctx, request, gitsource.Pin{Commit: r.commit})
 	if err != nil {
 		return "", err
