@@ -24,7 +24,7 @@ type SSHServer struct {
 
 // NewSSHServer starts a server, calls Isolate, and puts an ssh on the PATH that
 // reads only the test's files and knows the server as "lab". Without sshd it skips
-// the test, or fails it in a full run, which ARBPKG_TEST_PYTHON marks.
+// the test, or fails it in CI.
 func NewSSHServer(t testing.TB) *SSHServer {
 	t.Helper()
 	must := func(err error) {
@@ -93,10 +93,10 @@ func findSSHD(t testing.TB) string {
 	if err != nil {
 		sshd, err = exec.LookPath("/usr/sbin/sshd")
 	}
-	if err != nil && os.Getenv("ARBPKG_TEST_PYTHON") == "" {
+	if err != nil && os.Getenv("CI") == "" {
 		t.Skip("sshd is not installed")
 	} else if err != nil {
-		t.Fatal("the full tests need sshd: install openssh-server")
+		t.Fatal("CI needs sshd: install openssh-server")
 	}
 	// Root's sshd needs this empty folder, which in a container no service has made.
 	if os.Geteuid() == 0 && runtime.GOOS == "linux" {
