@@ -60,6 +60,8 @@ func Locate(ctx context.Context, spec string, opts resolve.Options) (*resolve.Pa
 		if !strings.Contains(d.Git.Value, ":") && !filepath.IsAbs(d.Git.Value) {
 			d.Git.Value = filepath.Join(here.Dir, d.Git.Value)
 		}
+	case i >= 0:
+		d.Key.Value = here.Dependencies[i].RegistryName()
 	case strings.ContainsAny(name, "/:"):
 		d.Git.Value = name
 	default:

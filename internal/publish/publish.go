@@ -185,17 +185,10 @@ func (p *publication) fetch(ctx context.Context, r index.Release, address string
 func previous(existing []index.Release, version string) *index.Release {
 	var best *index.Release
 	for i, r := range existing {
-		if class(r.Version) == class(version) && semver.Compare("v"+r.Version, "v"+version) < 0 &&
+		if resolve.Class(r.Version) == resolve.Class(version) && semver.Compare("v"+r.Version, "v"+version) < 0 &&
 			semver.Prerelease("v"+r.Version) == "" && (!r.Yanked || best == nil || best.Yanked) {
 			best = &existing[i]
 		}
 	}
 	return best
-}
-
-func class(version string) string {
-	if major := semver.Major("v" + version); major != "v0" {
-		return major
-	}
-	return semver.MajorMinor("v" + version)
 }
