@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
 
-.PHONY: build test test-go test-python lint lint-go lint-python
+.PHONY: bench build test test-go test-python lint lint-go lint-python
 
 build:
 	go build -o bin/arbpkg ./cmd/arbpkg
@@ -15,6 +15,10 @@ test-go: .venv/installed
 
 test-python: .venv/installed
 	.venv/bin/python -m pytest
+
+# BENCH passes arguments, as in: make bench BENCH="kernels --only hh"
+bench: .venv/installed
+	.venv/bin/python -m bench $(BENCH)
 
 lint: lint-go lint-python
 

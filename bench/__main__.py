@@ -8,7 +8,7 @@ from pathlib import Path
 
 import arbor
 
-from bench import kernels, peers
+from bench import builds, composition, kernels, peers, simulation
 from bench.ours import Arbpkg
 from bench.report import Result, summary
 from bench.tools import CC, CXX, BenchError, processor, run
@@ -30,7 +30,12 @@ def _arguments() -> argparse.Namespace:
         metavar="DIR",
         help="Arbor's source or its mechanisms folder (default: download)",
     )
-    add("--layout", type=names, metavar="L,…", help=f"{', '.join(known)} or all (default contiguous, or all)")
+    add(
+        "--layout",
+        type=names,
+        metavar="L,…",
+        help=f"{', '.join(known)}, or all (default contiguous if a suite is named)",
+    )
     add("--only", type=names, default=[], metavar="NAME,…", help="kernels such as hh, bbp/Ih or allen")
     add("--split", action="store_true", help="also time state and current apart")
     add("--rounds", type=int, default=40, metavar="N", help="runs of each kernel (default 40)")
@@ -60,6 +65,14 @@ def _describe(nmodl: Path) -> None:
 
 def _measure(suite: str, arbpkg: Arbpkg, nmodl: Path, a: argparse.Namespace) -> list[Result]:
     match suite:
+        case "composition":
+            return composition.measure(arbpkg, a.rounds)
+        case "simulation":
+            return simulation.measure(arbpkg, nmodl)
+        case "builds":
+            return builds.measure(arbpkg, nmodl)
+        case "scaling":
+            return builds.scaling(arbpkg)
         case _:
             return kernels.measure(
                 arbpkg, nmodl, chosen=a.layout, only=a.only, split=a.split, rounds=a.rounds
