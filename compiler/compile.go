@@ -6,6 +6,7 @@ import (
 
 	"arbpkg/compiler/internal/cgen"
 	"arbpkg/compiler/internal/lower"
+	"arbpkg/compiler/internal/optimize"
 	"arbpkg/compiler/internal/solve"
 	"arbpkg/internal/diag"
 )
@@ -32,8 +33,9 @@ func (m *Mechanism) Compile(options Options) (*Compiled, Diagnostics) {
 	if lowered == nil {
 		return nil, diagnostics
 	}
-	compiled := &Compiled{Info: m.describe(lowered.Program)}
-	compiled.C, compiled.Info.Fingerprint = cgen.Print(lowered.Program)
+	program := optimize.Program(lowered.Program, lowered.Relaxations)
+	compiled := &Compiled{Info: m.describe(program)}
+	compiled.C, compiled.Info.Fingerprint = cgen.Print(program)
 	return compiled, diagnostics
 }
 

@@ -58,7 +58,7 @@ def test_renamed_ion(catalogue):
 
 def test_composition_equals_its_parts(catalogue):
     assert defaults(catalogue["both"]) == {"channel_gbar": 2, "tau": 1, "shunt_gbar": 0.001}
-    assert set(catalogue["both"].state) == {"channel_m", "shunt_m"}
+    assert {name for name in catalogue["both"].state if not name.startswith("_")} == {"channel_m", "shunt_m"}
     whole = Cell(free=True).paint("both/e=-20", channel_gbar=3, tau=2, shunt_gbar=0.004)
     parts = Cell(free=True).paint("channel", gbar=3, tau=2).paint("shunt/e=-20", gbar=0.004)
     want = simulate(catalogue, parts, 10).v

@@ -52,6 +52,19 @@ func (e *Expander) Ratio(a, b graph.Node) (float64, bool) {
 	return c, ok && m == ""
 }
 
+// Line returns the constants for which a = slope·b + offset, if b is no constant and there are such.
+func (e *Expander) Line(a, b graph.Node) (slope, offset float64, ok bool) {
+	p, q := maps.Clone(e.expand(a)), maps.Clone(e.expand(b))
+	pOffset, qOffset := p[""], q[""]
+	delete(p, "")
+	delete(q, "")
+	m, slope, ok := quotient(p, q)
+	if offset = pOffset - slope*qOffset; nearlyEqual(pOffset, slope*qOffset) {
+		offset = 0
+	}
+	return slope, offset, ok && m == ""
+}
+
 // LooksNegative reports whether every term of n has a negative coefficient.
 func (e *Expander) LooksNegative(n graph.Node) bool {
 	p := e.expand(n)

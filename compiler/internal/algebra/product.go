@@ -78,7 +78,8 @@ func (p Product) Times(base graph.Node, power int) Product {
 	return Product{p.Scale, factors}
 }
 
-func (p Product) timesProduct(q Product, power int) Product {
+// TimesProduct returns p·q^power.
+func (p Product) TimesProduct(q Product, power int) Product {
 	p = p.Times(graph.Const(q.Scale), power)
 	for _, f := range q.Factors {
 		p = p.Times(f.Base, power*f.Power)

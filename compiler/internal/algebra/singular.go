@@ -65,7 +65,7 @@ func (e *Expander) cancelLeftover(n graph.Node) (Product, bool) {
 				continue
 			}
 			if ratio, ok := e.monomialRatio(f.Base, g.Base); ok {
-				p, cancelled = p.Times(f.Base, -f.Power).Times(g.Base, f.Power).timesProduct(ratio, f.Power), true
+				p, cancelled = p.Times(f.Base, -f.Power).Times(g.Base, f.Power).TimesProduct(ratio, f.Power), true
 				break
 			}
 		}
@@ -83,7 +83,7 @@ func (e *Expander) cancelFactor(p, u Product, side int) (Product, bool) {
 				continue
 			}
 			if ratio, ok := e.divide(f.Base, root.Base, deepestSum); ok {
-				p = p.Times(f.Base, side).timesProduct(ratio, -side)
+				p = p.Times(f.Base, side).TimesProduct(ratio, -side)
 				root.Power--
 				cancelled = true
 			}
@@ -111,7 +111,7 @@ func (e *Expander) divide(n, root graph.Node, depth int) (Product, bool) {
 	p := ProductOf(n)
 	for _, f := range p.Factors {
 		if ratio, ok := e.monomialRatio(f.Base, root); ok && f.Power > 0 {
-			return p.Times(f.Base, -1).timesProduct(ratio, 1), true
+			return p.Times(f.Base, -1).TimesProduct(ratio, 1), true
 		}
 	}
 	return Product{}, false

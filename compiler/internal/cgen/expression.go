@@ -42,7 +42,7 @@ func (fn *function) countUses(roots []graph.Node) {
 	}
 	graph.Walk(roots, func(n graph.Node) bool {
 		for _, arg := range n.Args() {
-			use(arg, n.Op() <= graph.OpSelect && fn.uniform(arg) == fn.uniform(n) && arg.InLoop() == n.InLoop())
+			use(arg, n.Op() < graph.OpEnd && fn.uniform(arg) == fn.uniform(n) && arg.InLoop() == n.InLoop())
 		}
 		return true
 	})
@@ -90,7 +90,7 @@ func (fn *function) operation(n graph.Node) value {
 	for _, arg := range n.Args() {
 		args = append(args, fn.whole(arg))
 	}
-	return value{fmt.Sprintf("%s%s(%s)", fn.prefix, n.Op(), strings.Join(args, ", ")), atomPrecedence}
+	return value{fmt.Sprintf("%s(%s)", fn.call(n.Op().String()), strings.Join(args, ", ")), atomPrecedence}
 }
 
 // operand returns n for use beside an operator, where C spreads a constant over the lanes itself.
@@ -103,7 +103,7 @@ func (fn *function) operand(n graph.Node, precedence int) string {
 
 // whole returns n with the dialect's own type.
 func (fn *function) whole(n graph.Node) string {
-	if n.Op() == graph.OpConst && fn.dialect == vector {
+	if n.Op() == graph.OpConst && fn.dialect != scalar {
 		return "v_set(" + fn.values[n].text + ")"
 	}
 	return fn.values[n].text
@@ -123,7 +123,7 @@ func (fn *function) loop(l graph.Loop) string {
 	for i := range l.Start {
 		fn.values[graph.Carried(i)] = value{fmt.Sprintf("%s[%d]", variables, i), atomPrecedence}
 	}
-	if fn.dialect == vector {
+	if fn.dialect != scalar {
 		fn.line("vm %s = v_first(%s);", live, fn.lanes)
 	} else {
 		fn.line("int %s = 1;", live)

@@ -11,12 +11,24 @@ import (
 )
 
 // A dialect is the types and the prefix of the functions that a body is written with.
-type dialect struct{ number, truth, prefix string }
+type dialect struct {
+	number, truth, prefix string
+	isCold                bool // it runs seldom, so it calls large functions instead of holding copies of them
+}
 
 var (
-	vector = dialect{"vd", "vm", "v_"}
-	scalar = dialect{"double", "int", "s_"}
+	vector = dialect{"vd", "vm", "v_", false}
+	cold   = dialect{"vd", "vm", "v_", true}
+	scalar = dialect{"double", "int", "s_", false}
 )
+
+// call returns the name in this dialect of one of the runtime's functions.
+func (d dialect) call(name string) string {
+	if d.isCold && slices.Contains([]string{"exp", "exp2", "expm1", "exprel", "exprelr", "log", "tanh", "read", "add_to"}, name) {
+		return "v_cold_" + name
+	}
+	return d.prefix + name
+}
 
 // A function is the body of one kernel, as it is being printed.
 type function struct {
@@ -35,7 +47,7 @@ type function struct {
 	uniform  func(graph.Node) bool // whether a node is the same for all instances
 }
 
-func (f *file) newFunction(d dialect, k kernel.Kernel) *function {
+func (f *file) newFunction(d dialect, roots []graph.Node) *function {
 	fn := &function{
 		dialect: d, file: f, depth: 1, lanes: "VW",
 		taken: map[string]int{}, declared: map[string]string{}, values: map[graph.Node]value{},
@@ -46,75 +58,9 @@ func (f *file) newFunction(d dialect, k kernel.Kernel) *function {
 		}
 		return n.Op() != graph.OpCarried && !slices.ContainsFunc(n.Args(), func(arg graph.Node) bool { return !recur(arg) })
 	})
-	fn.countUses(k.Values())
-	fn.compute(slices.DeleteFunc(graph.Order(k.Values()...), func(n graph.Node) bool { return !fn.uniform(n) }))
+	fn.countUses(roots)
+	fn.compute(slices.DeleteFunc(graph.Order(roots...), func(n graph.Node) bool { return !fn.uniform(n) }))
 	return fn
-}
-
-func (f *file) vectorKernel(k kernel.Kernel) string {
-	if len(k) == 0 {
-		return ""
-	}
-	// Instances on one control volume must see each other's changes to what they
-	// read, or together they could take more than there is, by the vector's width.
-	if f.program.Class.IsLocalised() && k.ReadsWhatItAddsTo() {
-		fn := f.newFunction(scalar, k)
-		fn.open("for (long k = 0, width = pp->width; k < width; ++k) {")
-		return fn.finish(k)
-	}
-	fn := f.newFunction(vector, k)
-	fn.open("for (long k = 0, width = pp->width; k < width; k += VW) {")
-	fn.line("const int lanes __attribute__((unused)) = width - k < VW ? width - k : VW;")
-	fn.lanes = "lanes"
-	return fn.finish(k)
-}
-
-func (f *file) eventKernel(k kernel.Kernel) string {
-	if len(k) == 0 {
-		return ""
-	}
-	fn := f.newFunction(scalar, k)
-	fn.open("for (const arb_deliverable_event_data *next = events->begin, *end = events->end; next < end; ++next) {")
-	fn.line("const long k = next->mech_index;")
-	fn.line("const double event __attribute__((unused)) = next->weight;")
-	return fn.finish(k)
-}
-
-func (f *file) postKernel(k kernel.Kernel) string {
-	if len(k) == 0 {
-		return ""
-	}
-	fn := f.newFunction(scalar, k)
-	fn.open("for (long k = 0, width = pp->width, detectors = pp->n_detectors; k < width; ++k) {")
-	fn.open("for (long detector = 0; detector < detectors; ++detector) {")
-	fn.line("const double event = pp->time_since_spike[pp->vec_ci[pp->node_index[k]] * detectors + detector];")
-	fn.line("if (!(event >= 0)) continue;")
-	return fn.finish(k)
-}
-
-// finish prints the work for the instances at k, and closes the open loops.
-func (fn *function) finish(k kernel.Kernel) string {
-	nodes := graph.Order(k.Values()...)
-	fn.compute(slices.DeleteFunc(slices.Clone(nodes), func(n graph.Node) bool { return n.Op() != graph.OpInput || fn.uniform(n) }))
-	results := make([]string, len(k))
-	for i, store := range k {
-		// Order lists what each value still needs just before it.
-		end := slices.Index(nodes, store.Value) + 1
-		needed := slices.DeleteFunc(nodes[:end:end], func(n graph.Node) bool { return n.Op() == graph.OpInput || fn.uniform(n) })
-		nodes = nodes[end:]
-		role := map[bool]string{false: "new_", true: "more_"}[store.Adds()]
-		fn.body.WriteString("\n")
-		fn.compute(needed)
-		results[i] = fn.define(fn.number, role+fn.file.place(store.To).name, fn.whole(store.Value))
-	}
-	fn.body.WriteString("\n")
-	for i, store := range k {
-		fn.store(store, results[i])
-	}
-	for fn.depth > 1 {
-		fn.close()
-	}
-	return fn.preamble.String() + fn.body.String()
 }
 
 func (fn *function) load(input graph.Node) string {
@@ -134,7 +80,7 @@ func (fn *function) load(input graph.Node) string {
 	case p.index == index{}:
 		text = fmt.Sprintf("v_load(%s + k)", fn.pointer(p.name, p.array))
 	default:
-		text = fmt.Sprintf("v_read(%s, %s)", fn.pointer(p.name, p.array), fn.locate(p.index))
+		text = fmt.Sprintf("%s(%s, %s)", fn.call("read"), fn.pointer(p.name, p.array), fn.locate(p.index))
 	}
 	return fn.define(fn.number, p.name, text)
 }
@@ -148,7 +94,7 @@ func (fn *function) store(s kernel.Store, value string) {
 	case p.index == index{}:
 		fn.line("v_store(%s + k, %s);", fn.pointer(p.name, p.array), value)
 	case s.Adds():
-		fn.line("v_add_to(%s, %s, %s);", fn.pointer(p.name, p.array), fn.locate(p.index), value)
+		fn.line("%s(%s, %s, %s);", fn.call("add_to"), fn.pointer(p.name, p.array), fn.locate(p.index), value)
 	default:
 		fn.line("v_write(%s, %s, %s);", fn.pointer(p.name, p.array), fn.locate(p.index), value)
 	}

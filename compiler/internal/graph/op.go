@@ -5,7 +5,7 @@ import "math"
 // An Op is the operation of a node.
 type Op uint8
 
-// The operations. Those from OpNeg to OpSelect can be given to Apply.
+// The operations. Those from OpNeg to OpNearExp2m1 can be given to Apply.
 const (
 	OpConst Op = iota
 	OpTrue
@@ -59,6 +59,10 @@ const (
 	OpAnd
 	OpOr
 	OpSelect
+
+	// These two are quick, but right only for |x| ≤ 1000.
+	OpNearExp2   // 2ˣ
+	OpNearExp2m1 // 2ˣ − 1
 
 	OpEnd     // the empty list
 	OpList    // a head and the rest of a list
@@ -133,6 +137,9 @@ var ops = [...]opInfo{
 		}
 		return b
 	}},
+
+	OpNearExp2:   unaryOp("near_exp2", math.Exp2),
+	OpNearExp2m1: unaryOp("near_exp2m1", func(a float64) float64 { return math.Expm1(a * math.Ln2) }),
 
 	OpEnd:     {name: "end"},
 	OpList:    {name: "list", arity: 2},

@@ -20,6 +20,16 @@ type Program struct {
 
 	Init, Currents, Advance, WriteIons Kernel // run for every instance
 	Event, Post                        Kernel // run for one instance at a time
+
+	// Shortcuts, where not nil, may take the place of Currents and Advance.
+	CurrentsShortcut, AdvanceShortcut *Shortcut
+}
+
+// A Shortcut computes a kernel's values faster, and to within round-off, for
+// the instances for which it Holds. For others the kernel itself must run.
+type Shortcut struct {
+	Values []graph.Node
+	Holds  graph.Node
 }
 
 // A Field is a number that Arbor stores for the mechanism.
@@ -50,13 +60,6 @@ func (k Kernel) Values() []graph.Node {
 	return values
 }
 
-// ReadsWhatItAddsTo reports whether k depends on a shared place that it changes.
-func (k Kernel) ReadsWhatItAddsTo() bool {
-	return slices.ContainsFunc(k, func(s Store) bool {
-		return s.Adds() && slices.ContainsFunc(k.Values(), graph.Dependence(s.To))
-	})
-}
-
 // WithValues returns k with other values for the same places.
 func (k Kernel) WithValues(values []graph.Node) Kernel {
 	changed := slices.Clone(k)
@@ -69,6 +72,15 @@ func (k Kernel) WithValues(values []graph.Node) Kernel {
 // Kernels returns all kernels of p.
 func (p *Program) Kernels() []*Kernel {
 	return []*Kernel{&p.Init, &p.Currents, &p.Advance, &p.WriteIons, &p.Event, &p.Post}
+}
+
+// RunsSingly reports whether k must take one instance at a time. Instances on
+// one control volume must see each other's changes to what they read, or
+// together they could take more than there is.
+func (p *Program) RunsSingly(k Kernel) bool {
+	return p.Class.IsLocalised() && slices.ContainsFunc(k, func(s Store) bool {
+		return s.Adds() && slices.ContainsFunc(k.Values(), graph.Dependence(s.To))
+	})
 }
 
 // Inputs returns the inputs of the given kinds that p reads.

@@ -27,8 +27,9 @@ var (
 
 // A Result is a lowered mechanism.
 type Result struct {
-	Program *kernel.Program
-	Blocks  []solve.Block // how the states are stepped
+	Program     *kernel.Program
+	Blocks      []solve.Block      // how the states are stepped
+	Relaxations []solve.Relaxation // within Program.Advance
 }
 
 type lowering struct {
@@ -65,7 +66,7 @@ func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List)
 	if l.diagnostics.HasErrors() {
 		return nil, l.diagnostics
 	}
-	return &Result{l.program, l.solver.Blocks}, l.diagnostics
+	return &Result{l.program, l.solver.Blocks, l.solver.Relaxations}, l.diagnostics
 }
 
 func (l *lowering) lowerInit() {
@@ -167,6 +168,10 @@ func (l *lowering) lowerFields() {
 	})
 	for _, k := range l.program.Kernels() {
 		*k = k.WithValues(graph.Map(k.Values(), resolve))
+	}
+	for i := range l.solver.Relaxations {
+		r := &l.solver.Relaxations[i]
+		r.A, r.B, r.Next = resolve(r.A), resolve(r.B), resolve(r.Next)
 	}
 }
 

@@ -13,6 +13,12 @@ const (
 	Pade   Integrator = "pade"   // q = 1/(1 − s/2)
 )
 
+// A Relaxation records that Next is one step of X′ = A − B·X, so that an optimiser can arrange it otherwise.
+type Relaxation struct {
+	Integrator    Integrator
+	X, A, B, Next graph.Node
+}
+
 // saturated is an s beyond which any q gives a/b. Taking 1 there keeps s·q finite.
 const saturated = 0x1p200
 

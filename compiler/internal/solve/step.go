@@ -39,8 +39,9 @@ type Solver struct {
 	// Regimes maps each variable that holds a regime to the number of regimes.
 	Regimes map[graph.Node]int
 
-	Blocks   []Block
-	Failures []Failure
+	Blocks      []Block
+	Relaxations []Relaxation
+	Failures    []Failure
 }
 
 var errNoise = errors.New("white noise must enter a rate linearly: as a term, times factors that hold no noise")
@@ -91,7 +92,9 @@ func (s *Solver) stepBlock(block System, dt graph.Node) ([]graph.Node, Method, e
 	}
 	if len(x) == 1 {
 		a, b := l.relaxation()
-		return []graph.Node{s.Integrator.step(x[0], a, b, dt)}, OneVariable, nil
+		next := s.Integrator.step(x[0], a, b, dt)
+		s.Relaxations = append(s.Relaxations, Relaxation{s.Integrator, x[0], a, b, next})
+		return []graph.Node{next}, OneVariable, nil
 	}
 	shift := graph.Div(one, dt)
 	right := each(len(x), func(i int) graph.Node { return graph.Add(graph.Mul(shift, x[i]), l.sources[i]) })

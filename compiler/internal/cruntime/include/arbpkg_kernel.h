@@ -76,6 +76,19 @@ ARBPKG_INLINE void v_add_to(double *shared, v_place at, vd x) {
     }
 }
 
+// Code that seldom runs calls these, which is much quicker to compile.
+#define ARBPKG_COLD static __attribute__((noinline, cold, unused))
+#define ARBPKG_COLD_TWIN(name) ARBPKG_OUTLINE vd v_cold_##name(vd x) { return v_##name(x); }
+ARBPKG_COLD_TWIN(exp)
+ARBPKG_COLD_TWIN(exp2)
+ARBPKG_COLD_TWIN(expm1)
+ARBPKG_COLD_TWIN(exprel)
+ARBPKG_COLD_TWIN(exprelr)
+ARBPKG_COLD_TWIN(log)
+ARBPKG_COLD_TWIN(tanh)
+ARBPKG_COLD vd v_cold_read(const double *shared, v_place at) { return v_read(shared, at); }
+ARBPKG_COLD void v_cold_add_to(double *shared, v_place at, vd x) { v_add_to(shared, at, x); }
+
 // v_multiplicity is how many synapses each instance from k on stands for.
 ARBPKG_INLINE vd v_multiplicity(const arb_index_type *counts, long k) {
 #define ARBPKG_COUNT_OF(lane) counts[k + lane]
