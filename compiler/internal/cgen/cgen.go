@@ -29,20 +29,17 @@ var arborKinds = map[model.Class]string{
 
 // A file is what the skeleton is filled with.
 type file struct {
-	Name, Kind, Fingerprint                         string
-	Linear                                          bool
-	Init, Currents, Advance, WriteIons, Event, Post string
-	FieldTables                                     []fieldTable
-	Ions                                            []kernel.Ion
-	Fallbacks                                       []fallback
-	Noise, Tables                                   []string
+	Name, Kind, Fingerprint string
+	Linear                  bool
+	Init, Event, Post       string
+	FieldTables             []fieldTable
+	Ions                    []kernel.Ion
+	Hot                     []hotKernel
+	Noise, Tables           []string
 
 	program    *kernel.Program
 	tableNames map[string]string // by content, since the stages of a step share one
 }
-
-// A fallback is a kernel for one vector of instances for which its shortcut does not hold.
-type fallback struct{ Name, Body string }
 
 type fieldTable struct {
 	Name   string
@@ -56,9 +53,11 @@ func Print(p *kernel.Program) (text []byte, fingerprint string) {
 		FieldTables: []fieldTable{{"globals", p.Globals}, {"parameters", p.Parameters}, {"state_vars", p.States}},
 		program:     p, tableNames: map[string]string{},
 	}
-	f.Init, f.WriteIons = f.vectorKernel(cold, p.Init), f.vectorKernel(vector, p.WriteIons)
-	f.Currents = f.shortcutKernel("compute_currents", p.Currents, p.CurrentsShortcut)
-	f.Advance = f.shortcutKernel("advance_state", p.Advance, p.AdvanceShortcut)
+	f.Init, f.Hot = f.initKernel(p.Init), []hotKernel{
+		f.hotKernel("compute_currents", p.Currents, p.CurrentsShortcut),
+		f.hotKernel("advance_state", p.Advance, p.AdvanceShortcut),
+		f.hotKernel("write_ions", p.WriteIons, nil),
+	}
 	f.Event, f.Post = f.eventKernel(p.Event), f.postKernel(p.Post)
 	sum := sha256.Sum256(f.render())
 	f.Fingerprint = hex.EncodeToString(sum[:16])

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"arbpkg/compiler/internal/graph"
-	"arbpkg/compiler/internal/kernel"
 )
 
 // A dialect is the types and the prefix of the functions that a body is written with.
@@ -24,7 +23,7 @@ var (
 
 // call returns the name in this dialect of one of the runtime's functions.
 func (d dialect) call(name string) string {
-	if d.isCold && slices.Contains([]string{"exp", "exp2", "expm1", "exprel", "exprelr", "log", "tanh", "read", "add_to"}, name) {
+	if d.isCold && slices.Contains([]string{"exp", "exp2", "expm1", "exprel", "exprelr", "log", "tanh", "read"}, name) {
 		return "v_cold_" + name
 	}
 	return d.prefix + name
@@ -35,13 +34,15 @@ type function struct {
 	dialect
 	file *file
 
-	preamble strings.Builder // pointers, read once since stores might alias *pp
-	body     strings.Builder
-	depth    int
-	lanes    string // how many lanes are real at this point
+	preamble        strings.Builder // pointers, read once since stores might alias *pp
+	body            strings.Builder
+	depth           int
+	lanes           string // how many lanes are real at this point
+	keepsOtherLanes bool   // the lanes past those may be instances too, not padding
 
 	taken    map[string]int        // how often each name was asked for
-	declared map[string]string     // the variable for each pointer or place
+	declared map[string]string     // the variable for each pointer
+	located  map[index]string      // the variable for each place, in the open loop
 	values   map[graph.Node]value  // what has been computed
 	uses     map[graph.Node]int    // more than 1 if a node needs a variable
 	uniform  func(graph.Node) bool // whether a node is the same for all instances
@@ -50,7 +51,7 @@ type function struct {
 func (f *file) newFunction(d dialect, roots []graph.Node) *function {
 	fn := &function{
 		dialect: d, file: f, depth: 1, lanes: "VW",
-		taken: map[string]int{}, declared: map[string]string{}, values: map[graph.Node]value{},
+		taken: map[string]int{}, declared: map[string]string{}, located: map[index]string{}, values: map[graph.Node]value{},
 	}
 	fn.uniform = graph.Memo(func(recur func(graph.Node) bool, n graph.Node) bool {
 		if n.Op() == graph.OpInput {
@@ -85,21 +86,6 @@ func (fn *function) load(input graph.Node) string {
 	return fn.define(fn.number, p.name, text)
 }
 
-func (fn *function) store(s kernel.Store, value string) {
-	switch p := fn.file.place(s.To); {
-	case fn.dialect == scalar && s.Adds():
-		fn.line("%s += %s;", fn.element(p), value)
-	case fn.dialect == scalar:
-		fn.line("%s = %s;", fn.element(p), value)
-	case p.index == index{}:
-		fn.line("v_store(%s + k, %s);", fn.pointer(p.name, p.array), value)
-	case s.Adds():
-		fn.line("%s(%s, %s, %s);", fn.call("add_to"), fn.pointer(p.name, p.array), fn.locate(p.index), value)
-	default:
-		fn.line("v_write(%s, %s, %s);", fn.pointer(p.name, p.array), fn.locate(p.index), value)
-	}
-}
-
 func (fn *function) element(p place) string {
 	if (p.index == index{}) {
 		return fn.pointer(p.name, p.array) + "[k]"
@@ -116,11 +102,10 @@ func (fn *function) pointer(name, array string) string {
 }
 
 func (fn *function) locate(i index) string {
-	text := fmt.Sprintf("%s(%s + k, lanes)", i.locator, fn.pointer(i.name+"_index", i.array))
-	if fn.declared[text] == "" {
-		fn.declared[text] = fn.define("v_place", "at_"+i.name, text)
+	if fn.located[i] == "" {
+		fn.located[i] = fn.define("v_place", "at_"+i.name, fmt.Sprintf("%s(%s, k, lanes)", i.locator, fn.pointer(i.name+"_index", fmt.Sprintf("%s_of(%s, pp->width)", i.locator, i.array))))
 	}
-	return fn.declared[text]
+	return fn.located[i]
 }
 
 func (fn *function) define(kind, name, text string) string {

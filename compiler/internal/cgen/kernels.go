@@ -2,43 +2,136 @@ package cgen
 
 import (
 	"slices"
+	"strings"
 
 	"arbpkg/compiler/internal/graph"
 	"arbpkg/compiler/internal/kernel"
 )
 
-func (f *file) vectorKernel(d dialect, k kernel.Kernel) string {
-	switch {
-	case len(k) == 0:
-		return ""
-	case f.program.RunsSingly(k):
-		fn := f.newFunction(scalar, k.Values())
-		fn.open("for (long k = 0, width = pp->width; k < width; ++k) {")
-		return fn.run(k)
-	}
-	fn := f.newFunction(d, k.Values())
-	fn.openVectors()
-	return fn.run(k)
+// A hotKernel runs at every step, so it has a body for each circumstance.
+type hotKernel struct {
+	Name    string
+	Vectors string // for all instances
+	Singly  string // for those from k up to end, one at a time; may be empty
+	Few     int    // up to this many instances, Singly is the quicker
+	Plainly string // for one vector for which the shortcut does not hold; may be empty
 }
 
-// shortcutKernel prints the shortcut of k, and k itself as the function that it falls back on.
-func (f *file) shortcutKernel(name string, k kernel.Kernel, shortcut *kernel.Shortcut) string {
-	if shortcut == nil {
-		return f.vectorKernel(vector, k)
-	}
-	plain := f.newFunction(cold, k.Values())
-	plain.lanes = "lanes"
-	f.Fallbacks = append(f.Fallbacks, fallback{name + "_plainly", plain.run(k)})
+// Sizes of kernels, in operations, up to which scalar code beats a mostly empty vector.
+const (
+	scalarForThree = 60
+	scalarForOne   = 250
+)
 
-	k = k.WithValues(shortcut.Values)
-	fn := f.newFunction(vector, append(k.Values(), shortcut.Holds))
-	fn.openVectors()
-	results := fn.evaluate(k, shortcut.Holds)
-	fn.open("if (__builtin_expect(v_any(v_and(v_not(%s), v_first(lanes))), 0)) {", fn.whole(shortcut.Holds))
-	fn.line("%s_plainly(pp, k, lanes);", name)
-	fn.line("continue;")
-	fn.close()
+func (f *file) hotKernel(name string, k kernel.Kernel, shortcut *kernel.Shortcut) hotKernel {
+	h, holds := hotKernel{Name: name}, graph.Bool(true)
+	if shortcut != nil {
+		plain := f.newFunction(cold, k.Values())
+		plain.lanes, plain.keepsOtherLanes = "lanes", true
+		h.Plainly, k, holds = plain.run(k), k.WithValues(shortcut.Values), shortcut.Holds
+	}
+	switch nodes := graph.Order(append(k.Values(), holds)...); {
+	case len(k) == 0:
+	case f.program.RunsSingly(k):
+		h.Singly = f.singly(name, k, holds)
+	case shortcut == nil && f.isLight(k, nodes):
+		h.Vectors, h.Singly, h.Few = f.runs(name, k), f.singly(name, k, holds), 3
+	default:
+		h.Vectors = f.vectors(name, k, holds)
+		if size := countOperations(nodes); size <= scalarForOne {
+			h.Singly, h.Few = f.singly(name, k, holds), map[bool]int{true: 3, false: 1}[size <= scalarForThree]
+		}
+	}
+	return h
+}
+
+func countOperations(nodes []graph.Node) (count int) {
+	for _, n := range nodes {
+		switch op := n.Op(); {
+		case op == graph.OpLoop || op == graph.OpTape:
+			count += scalarForOne
+		case op >= graph.OpCbrt && op <= graph.OpAtanh || op == graph.OpPow || op == graph.OpNearExp2 || op == graph.OpNearExp2m1:
+			count += 8
+		case op >= graph.OpNeg:
+			count++
+		}
+	}
+	return count
+}
+
+// isLight reports whether k does so little between reading and writing shared
+// arrays that gathering scattered entries into vectors would not pay.
+func (f *file) isLight(k kernel.Kernel, nodes []graph.Node) bool {
+	return countOperations(nodes) <= 8*len(k) &&
+		!slices.ContainsFunc(k, func(s kernel.Store) bool { return f.place(s.To).index == index{} }) &&
+		!slices.ContainsFunc(k.Values(), func(n graph.Node) bool { return n.Uses().Has(graph.PeerPotential) })
+}
+
+func (f *file) vectors(name string, k kernel.Kernel, holds graph.Node) string {
+	roots := append(k.Values(), holds)
+	fn := f.newFunction(vector, roots)
+	fn.line("const long width = pp->width;")
+	results := fn.evaluate(k, fn.openPasses(roots))
+	fn.fallBack(name, holds, "v_any(v_and(v_not(%s), v_first(lanes)))")
 	return fn.finish(k, results)
+}
+
+// runs prints k for the vectors whose entries lie together, and leaves the stretches between them to scalar code.
+func (f *file) runs(name string, k kernel.Kernel) string {
+	fn := f.newFunction(vector, k.Values())
+	fn.line("const long width = pp->width;")
+	fn.line("long done = 0;")
+	fn.openVectors("k = 0", "width")
+	var tests []string
+	for _, n := range slices.Concat(graph.Inputs(^graph.Multiplicity, k.Values()...), places(k)) {
+		if i := f.place(n).index; (i != index{}) {
+			tests = append(tests, fn.locate(i)+".shape != V_APART")
+		}
+	}
+	fn.line("if (!(%s)) continue;", allOf(tests))
+	fn.line("if (done < k) %s_singly(pp, done, k);", name)
+	fn.line("done = k + VW;")
+	return fn.run(k) + "    if (done < width) " + name + "_singly(pp, done, width);\n"
+}
+
+func places(k kernel.Kernel) (to []graph.Node) {
+	for _, store := range k {
+		to = append(to, store.To)
+	}
+	return to
+}
+
+func allOf(tests []string) string {
+	return strings.Join(slices.Compact(slices.Sorted(slices.Values(tests))), " && ")
+}
+
+func (f *file) singly(name string, k kernel.Kernel, holds graph.Node) string {
+	roots := append(k.Values(), holds)
+	fn := f.newFunction(scalar, roots)
+	fn.open("for (; k < end; ++k) {")
+	results := fn.evaluate(k, slices.DeleteFunc(graph.Order(roots...), fn.uniform))
+	fn.fallBack(name, holds, "!%s")
+	return fn.finish(k, results)
+}
+
+// fallBack hands the instances at k to the plain equations if the test finds that holds fails.
+func (fn *function) fallBack(name string, holds graph.Node, test string) {
+	if holds != graph.Bool(true) {
+		fn.open("if (__builtin_expect("+test+", 0)) {", fn.whole(holds))
+		fn.line("%s_plainly(pp, k, %s);", name, map[bool]string{true: "1", false: "lanes"}[fn.dialect == scalar])
+		fn.line("continue;")
+		fn.close()
+	}
+}
+
+func (f *file) initKernel(k kernel.Kernel) string {
+	if len(k) == 0 {
+		return ""
+	}
+	fn := f.newFunction(cold, k.Values())
+	fn.line("const long width = pp->width;")
+	fn.openVectors("k = 0", "width")
+	return fn.run(k)
 }
 
 func (f *file) eventKernel(k kernel.Kernel) string {
@@ -62,45 +155,4 @@ func (f *file) postKernel(k kernel.Kernel) string {
 	fn.line("const double event = pp->time_since_spike[pp->vec_ci[pp->node_index[k]] * detectors + detector];")
 	fn.line("if (!(event >= 0)) continue;")
 	return fn.run(k)
-}
-
-func (fn *function) openVectors() {
-	fn.open("for (long k = 0, width = pp->width; k < width; k += VW) {")
-	fn.line("const int lanes __attribute__((unused)) = width - k < VW ? width - k : VW;")
-	fn.lanes = "lanes"
-}
-
-// run prints the work for the instances at k, and returns the whole body.
-func (fn *function) run(k kernel.Kernel) string { return fn.finish(k, fn.evaluate(k)) }
-
-// evaluate computes the values of k and any further nodes, and returns the variables of the former.
-func (fn *function) evaluate(k kernel.Kernel, further ...graph.Node) []string {
-	nodes := slices.DeleteFunc(graph.Order(append(k.Values(), further...)...), fn.uniform)
-	isInput := func(n graph.Node) bool { return n.Op() == graph.OpInput }
-	fn.compute(slices.DeleteFunc(slices.Clone(nodes), func(n graph.Node) bool { return !isInput(n) }))
-	nodes = slices.DeleteFunc(nodes, isInput)
-	results := make([]string, len(k))
-	for i, store := range k {
-		// Order lists what each value still needs just before it.
-		end := slices.Index(nodes, store.Value) + 1
-		fn.body.WriteString("\n")
-		fn.compute(nodes[:end])
-		nodes = nodes[end:]
-		role := map[bool]string{false: "new_", true: "more_"}[store.Adds()]
-		results[i] = fn.define(fn.number, role+fn.file.place(store.To).name, fn.whole(store.Value))
-	}
-	fn.body.WriteString("\n")
-	fn.compute(nodes)
-	return results
-}
-
-// finish stores the results, closes the open loops and returns the whole body.
-func (fn *function) finish(k kernel.Kernel, results []string) string {
-	for i, store := range k {
-		fn.store(store, results[i])
-	}
-	for fn.depth > 1 {
-		fn.close()
-	}
-	return fn.preamble.String() + fn.body.String()
 }

@@ -3,6 +3,8 @@
 //	arbpkg_abi.h     Arbor's mechanism ABI, in the layout that ARBPKG_ABI names
 //	arbpkg_vector.h  vectors of doubles and masks, as wide as the target allows
 //	arbpkg_math.h    elementary functions of those vectors
+//	arbpkg_near.h    quicker exponentials, for arguments known to be moderate
+//	arbpkg_kernel.h  all of these, and access to the arrays that mechanisms share
 //	arbpkg_scalar.h  the same operations on one double
 //
 // They are C11 with the vector extensions of GCC and Clang. They include no

@@ -58,9 +58,17 @@ func exponent(n graph.Node) graph.Node {
 	case graph.OpExp2:
 		return graph.Scale(math.Ln2, n.Arg(0))
 	case graph.OpPow:
-		return graph.Mul(n.Arg(1), graph.Apply(graph.OpLog, n.Arg(0)))
+		return graph.Mul(n.Arg(1), logarithm(n.Arg(0)))
 	}
 	return n.Arg(0)
+}
+
+// logarithm saves the division in a Hill function's (K/c)ⁿ.
+func logarithm(n graph.Node) graph.Node {
+	if n.Op() == graph.OpDiv && slices.ContainsFunc(n.Args(), func(k graph.Node) bool { return isTame(k) && constant(k) > 0 }) {
+		return graph.Sub(graph.Apply(graph.OpLog, n.Arg(0)), graph.Apply(graph.OpLog, n.Arg(1)))
+	}
+	return graph.Apply(graph.OpLog, n)
 }
 
 // planExponentials sorts nodes into families whose exponents lie on one line, and gives each a root.

@@ -7,6 +7,7 @@
 
 #include "arbpkg_abi.h"
 #include "arbpkg_math.h"
+#include "arbpkg_near.h"
 #include "arbpkg_scalar.h"
 #include "arbpkg_vector.h"
 
@@ -17,29 +18,66 @@
 #define ARBPKG_INFINITY __builtin_inf()
 #define ARBPKG_NAN __builtin_nan("")
 
-// A v_place says where a vector of instances lies in a shared array.
+// A kernel in several passes takes this many vectors through each.
+#define ARBPKG_BATCH 16
+
+// Arbor lays a mechanism's arrays end to end. Padding them to a multiple of three
+// vectors keeps them from all falling into one set of the cache.
+#define ARBPKG_PADDING (3 * VW)
+
+// A v_index leads from instances to the entries of shared arrays.
+typedef struct {
+    const arb_index_type *entries;
+    long start; // of the one run that they all form, or -1
+} v_index;
+
+// A v_place says where one vector of instances lies in those arrays.
 typedef struct {
     const arb_index_type *index;
-    int lanes; // those that are not padding
-    int is_run; // a whole vector of consecutive entries
-    int is_one; // a whole vector on one entry
+    long first; // the entry of the first lane
+    long shape;
 } v_place;
 
-// v_spread locates instances whose indices rise strictly.
-ARBPKG_INLINE v_place v_spread(const arb_index_type *index, int lanes) {
-    return (v_place){index, lanes, lanes == VW && index[VW - 1] - index[0] == VW - 1, 0};
+enum {
+    V_APART,
+    V_RUN, // a whole vector of consecutive entries
+    V_ONE, // all on one entry
+};
+
+// Indices come in three kinds, each with a function that prepares them and one
+// that locates the vector at k, of which only `lanes` may not be padding.
+
+// Spread indices rise strictly.
+ARBPKG_INLINE v_index v_spread_of(const arb_index_type *entries, long width) {
+    return (v_index){entries, width >= VW && entries[width - 1] - entries[0] == width - 1 ? entries[0] : -1};
 }
 
-// v_stacked locates instances whose indices are sorted but may repeat.
-ARBPKG_INLINE v_place v_stacked(const arb_index_type *index, int lanes) {
-    int is_run = lanes == VW && index[VW - 1] - index[0] == VW - 1;
-    for (int i = 1; is_run && i < VW - 1; ++i) is_run = index[i] == index[0] + i;
-    return (v_place){index, lanes, is_run, lanes == VW && index[VW - 1] == index[0]};
+ARBPKG_INLINE v_place v_spread(v_index all, long k, long lanes) {
+    const arb_index_type *index = all.entries + k;
+    if (all.start >= 0 && lanes >= VW) return (v_place){index, all.start + k, V_RUN};
+    return (v_place){index, index[0], index[VW - 1] - index[0] == VW - 1 && lanes >= VW ? V_RUN : V_APART};
 }
 
-// v_anywhere locates instances whose indices are in no order.
-ARBPKG_INLINE v_place v_anywhere(const arb_index_type *index, int lanes) {
-    return (v_place){index, lanes, 0, 0};
+// Stacked indices are sorted but may repeat.
+ARBPKG_INLINE v_index v_stacked_of(const arb_index_type *entries, long width) { return (void)width, (v_index){entries, -1}; }
+
+ARBPKG_INLINE v_place v_stacked(v_index all, long k, long lanes) {
+    typedef unsigned long long pair __attribute__((aligned(4), may_alias));
+    const arb_index_type *index = all.entries + k;
+    const int span = index[VW - 1] - index[0];
+    if (span == 0) return (v_place){index, index[0], V_ONE};
+    if (span != VW - 1 || lanes < VW) return (v_place){index, index[0], V_APART};
+    // Compare two indices at a time; both targets are little-endian.
+    pair first = index[0] * 0x100000001ull + 0x100000000ull, gaps = 0;
+    _Pragma("GCC unroll 4") for (int i = 0; i < VW / 2; ++i) gaps |= ((const pair *)index)[i] ^ (first + i * 0x200000002ull);
+    return (v_place){index, index[0], gaps ? V_APART : V_RUN};
+}
+
+// Other indices are in no order.
+#define v_anywhere_of v_stacked_of
+
+ARBPKG_INLINE v_place v_anywhere(v_index all, long k, long lanes) {
+    return (void)lanes, (v_place){all.entries + k, all.entries[k], V_APART};
 }
 
 #if VW == 8
@@ -51,30 +89,17 @@ ARBPKG_INLINE v_place v_anywhere(const arb_index_type *index, int lanes) {
 #endif
 
 ARBPKG_INLINE vd v_read(const double *shared, v_place at) {
-    if (at.is_run) return v_load(shared + at.index[0]);
-    if (at.is_one) return v_set(shared[at.index[0]]);
+    if (__builtin_expect(at.shape == V_RUN, 1)) return v_load(shared + at.first);
+    if (at.shape == V_ONE) return v_set(shared[at.first]);
 #define ARBPKG_ENTRY_OF(lane) shared[at.index[lane]]
     return (vd)ARBPKG_LANES(ARBPKG_ENTRY_OF);
 }
 
-ARBPKG_INLINE void v_write(double *shared, v_place at, vd x) {
-    if (at.is_run) {
-        v_store(shared + at.index[0], x);
-    } else {
-        for (int i = 0; i < at.lanes; ++i) shared[at.index[i]] = x[i];
-    }
-}
+// v_total is the sum of the lanes that are not padding.
+ARBPKG_INLINE double v_total(vd x, long lanes) { return v_sum(lanes < VW ? v_select(v_first(lanes), x, v_set(0)) : x); }
 
-// v_add_to goes lane by lane where entries may repeat, so that no update is lost.
-ARBPKG_INLINE void v_add_to(double *shared, v_place at, vd x) {
-    if (at.is_run) {
-        v_store(shared + at.index[0], v_load(shared + at.index[0]) + x);
-    } else if (at.is_one) {
-        shared[at.index[0]] += v_sum(x);
-    } else {
-        for (int i = 0; i < at.lanes; ++i) shared[at.index[i]] += x[i];
-    }
-}
+// Vector code has a long prologue, which scalar code beside it should not pay for.
+#define ARBPKG_APART static __attribute__((noinline))
 
 // Code that seldom runs calls these, which is much quicker to compile.
 #define ARBPKG_COLD static __attribute__((noinline, cold, unused))
@@ -87,7 +112,6 @@ ARBPKG_COLD_TWIN(exprelr)
 ARBPKG_COLD_TWIN(log)
 ARBPKG_COLD_TWIN(tanh)
 ARBPKG_COLD vd v_cold_read(const double *shared, v_place at) { return v_read(shared, at); }
-ARBPKG_COLD void v_cold_add_to(double *shared, v_place at, vd x) { v_add_to(shared, at, x); }
 
 // v_multiplicity is how many synapses each instance from k on stands for.
 ARBPKG_INLINE vd v_multiplicity(const arb_index_type *counts, long k) {

@@ -22,6 +22,14 @@
 
 ARBPKG_INLINE vd arbpkg_line(vd x, double c0, double c1) { return v_fma(x, v_set(c1), v_set(c0)); }
 
+// 2^(j/16)
+static const double arbpkg_sixteenths[] __attribute__((aligned(64), unused)) = {
+    0x1p+0, 0x1.0b5586cf9890fp+0, 0x1.172b83c7d517bp+0, 0x1.2387a6e756238p+0,
+    0x1.306fe0a31b715p+0, 0x1.3dea64c123422p+0, 0x1.4bfdad5362a27p+0, 0x1.5ab07dd485429p+0,
+    0x1.6a09e667f3bcdp+0, 0x1.7a11473eb0187p+0, 0x1.8ace5422aa0dbp+0, 0x1.9c49182a3f09p+0,
+    0x1.ae89f995ad3adp+0, 0x1.c199bdd85529cp+0, 0x1.d5818dcfba487p+0, 0x1.ea4afa2a490dap+0,
+};
+
 // Exponentials split x into n ln 2 + r, with r small, so that e^x = 2^n e^r.
 // Adding ARBPKG_ROUNDER to x/ln 2 rounds it to n and leaves n in the low bits of
 // the sum, called z. Each target then supplies:
@@ -52,15 +60,7 @@ ARBPKG_INLINE vd arbpkg_look_up(vd first, vd second, vd z) {
 #endif
 }
 
-// 2^(j/16)
-ARBPKG_INLINE vd arbpkg_lead(vd z) {
-    return arbpkg_look_up(
-        (vd){0x1p+0, 0x1.0b5586cf9890fp+0, 0x1.172b83c7d517bp+0, 0x1.2387a6e756238p+0,
-             0x1.306fe0a31b715p+0, 0x1.3dea64c123422p+0, 0x1.4bfdad5362a27p+0, 0x1.5ab07dd485429p+0},
-        (vd){0x1.6a09e667f3bcdp+0, 0x1.7a11473eb0187p+0, 0x1.8ace5422aa0dbp+0, 0x1.9c49182a3f09p+0,
-             0x1.ae89f995ad3adp+0, 0x1.c199bdd85529cp+0, 0x1.d5818dcfba487p+0, 0x1.ea4afa2a490dap+0},
-        z);
-}
+ARBPKG_INLINE vd arbpkg_lead(vd z) { return arbpkg_look_up(v_load(arbpkg_sixteenths), v_load(arbpkg_sixteenths + 8), z); }
 
 ARBPKG_INLINE vd arbpkg_lead_error(vd z) {
     return arbpkg_look_up(
@@ -153,42 +153,6 @@ ARBPKG_INLINE vd v_exp2(vd x) {
     x = arbpkg_exp_domain(x);
     vd z = x + ARBPKG_ROUNDER;
     return arbpkg_exp_join(z, (x - (z - ARBPKG_ROUNDER)) * ARBPKG_LN2);
-}
-
-// v_near_exp2 is 2^x and v_near_exp2m1 is 2^x - 1, for |x| <= 1000 only. Both of
-// one x cost little more than either. The second is good to 1e-14 on AVX-512,
-// where it leaves the rounding of the table uncorrected.
-//
-// arbpkg_near_split returns 2^n and sets rise to 2^(x - n) - 1.
-ARBPKG_INLINE vd arbpkg_near_split(vd x, vd *rise) {
-#ifdef ARBPKG_AVX512
-    vd z = x + ARBPKG_ROUNDER, n = z - ARBPKG_ROUNDER, r = x - n, r2 = r * r;
-    // (2^r - 1)/r
-    vd p = arbpkg_line(r, 0x1.5d897e525c216p-10, 0x1.430a1d08ec681p-13);
-    p = v_fma(p, r2, arbpkg_line(r, 0x1.c6b08d6f2a289p-5, 0x1.3b2ab6fb41213p-7));
-    *rise = r * v_fma(p, r2, arbpkg_line(r, 0x1.62e42fefa39f3p-1, 0x1.ebfbdff82c590p-3));
-    return arbpkg_scalef(arbpkg_lead(z), n);
-#else
-    const double rounder = 0x1.8p52 + 1023; // leaves a biased exponent in the low bits
-    vd z = x + rounder, r = x - (z - rounder), r2 = r * r;
-    // (2^r - 1)/r
-    vd p = v_fma(v_set(0x1.e9d3fe3952179p-32), r2, arbpkg_line(r, 0x1.b524fae627834p-24, 0x1.e6063f7217bc6p-28));
-    p = v_fma(p, r2, arbpkg_line(r, 0x1.ffcbfc670dcd4p-17, 0x1.62bfd47773353p-20));
-    p = v_fma(p, r2, arbpkg_line(r, 0x1.5d87fe78a5276p-10, 0x1.430913096fd9fp-13));
-    p = v_fma(p, r2, arbpkg_line(r, 0x1.c6b08d704a0c2p-5, 0x1.3b2ab6fba1ddap-7));
-    *rise = r * v_fma(p, r2, arbpkg_line(r, 0x1.62e42fefa39efp-1, 0x1.ebfbdff82c598p-3));
-    return (vd)((arbpkg_bits)z << 52);
-#endif
-}
-
-ARBPKG_INLINE vd v_near_exp2(vd x) {
-    vd rise, lead = arbpkg_near_split(x, &rise);
-    return v_fma(lead, rise, lead);
-}
-
-ARBPKG_INLINE vd v_near_exp2m1(vd x) {
-    vd rise, lead = arbpkg_near_split(x, &rise);
-    return v_fma(lead, rise, lead - 1);
 }
 
 ARBPKG_INLINE vd arbpkg_capped(vd x) { return arbpkg_at_most(v_set(ARBPKG_EXP_LIMIT), x); }

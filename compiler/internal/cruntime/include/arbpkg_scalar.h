@@ -1,5 +1,5 @@
 // The operations of arbpkg_vector.h and arbpkg_math.h on one double, with int
-// for truth values. They serve event handlers, which see one instance at a time.
+// for truth values. They serve code that takes one instance at a time.
 #ifndef ARBPKG_SCALAR_H
 #define ARBPKG_SCALAR_H
 

@@ -73,7 +73,7 @@ ARBPKG_INLINE vm v_le(vd a, vd b) { return ARBPKG_COMPARE(a, b, 0x12); }
 ARBPKG_INLINE vm v_eq(vd a, vd b) { return ARBPKG_COMPARE(a, b, 0x00); }
 ARBPKG_INLINE vm v_ne(vd a, vd b) { return ARBPKG_COMPARE(a, b, 0x04); }
 ARBPKG_INLINE vm v_mask(int truth) { return truth ? 0xff : 0; }
-ARBPKG_INLINE vm v_first(int n) { return n >= VW ? 0xff : n > 0 ? (1 << n) - 1 : 0; }
+ARBPKG_INLINE vm v_first(long n) { return n >= VW ? 0xff : n > 0 ? (1 << n) - 1 : 0; }
 ARBPKG_INLINE int v_any(vm m) { return m != 0; }
 
 ARBPKG_INLINE vd v_select(vm m, vd a, vd b) {
@@ -94,7 +94,7 @@ ARBPKG_INLINE vm v_eq(vd a, vd b) { return (vm)(a == b); }
 ARBPKG_INLINE vm v_ne(vd a, vd b) { return (vm)(a != b); }
 ARBPKG_INLINE vm v_mask(int truth) { return (vm){0} - (unsigned long long)(truth != 0); }
 
-ARBPKG_INLINE vm v_first(int n) {
+ARBPKG_INLINE vm v_first(long n) {
     static const double lane[] = {0, 1, 2, 3};
     return v_lt(v_load(lane), v_set(n));
 }
@@ -133,7 +133,9 @@ ARBPKG_INLINE vd v_sign(vd x) {
 
 ARBPKG_INLINE double v_sum(vd x) {
 #if VW == 8
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+    typedef double half __attribute__((vector_size(32)));
+    half h = (half){x[0], x[1], x[2], x[3]} + (half){x[4], x[5], x[6], x[7]};
+    return (h[0] + h[2]) + (h[1] + h[3]);
 #elif VW == 4
     return (x[0] + x[2]) + (x[1] + x[3]);
 #else

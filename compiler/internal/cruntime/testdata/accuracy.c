@@ -1,7 +1,7 @@
 // Measures each elementary function against libm's long double one, on special
 // values and on argv[1] seeded vectors of random ones. Prints a line for each:
 // the name, the worst error in ulp, and the arguments that gave it.
-#include "arbpkg_math.h"
+#include "arbpkg_near.h"
 #include "arbpkg_scalar.h"
 
 #include <float.h>
@@ -149,10 +149,32 @@ static void measure(struct function f, long random_vectors) {
     printf("s_%s %.3f %.17g %.17g\n", f.name, scalar.ulps, scalar.x, scalar.y);
 }
 
+// The near functions have no scalar form, a limited domain, and no sign of zero.
+static void measure_near(long random_vectors) {
+    struct worst grown = {0, 0, 0}, risen = grown;
+    for (long first = 0; first < SPECIALS + random_vectors * VW; first += VW) {
+        double x[VW], power[VW], rise[VW];
+        for (int i = 0; i < VW; i++) {
+            x[i] = first + i < SPECIALS ? special(first + i) : random_argument();
+            if (!(fabs(x[i]) <= 1000)) x[i] = copysign(1000, x[i]);
+        }
+        v_store(power, v_near_exp2(v_load(x)));
+        v_store(rise, v_near_exp2m1(v_load(x)));
+        for (int i = 0; i < VW; i++) {
+            long double want = fabs(x[i]) < 1 ? expm1l(x[i] * logl(2)) : exp2l(x[i]) - 1;
+            record(&grown, ulps(power[i], exp2l(x[i])), x[i], 0);
+            record(&risen, ulps(fabs(rise[i]), fabsl(want)) + (rise[i] * want < 0 ? INFINITY : 0), x[i], 0);
+        }
+    }
+    printf("v_near_exp2 %.3f %.17g 0\n", grown.ulps, grown.x);
+    printf("v_near_exp2m1 %.3f %.17g 0\n", risen.ulps, risen.x);
+}
+
 int main(int argc, char **argv) {
     if (argc != 2) return 2;
     const struct function ours[] = {OURS(FUNCTION) FUNCTION(pow)}, libm[] = {LIBM(FUNCTION)};
     for (int i = 0; i < COUNT(ours); i++) measure(ours[i], atol(argv[1]));
     for (int i = 0; i < COUNT(libm); i++) measure(libm[i], 100);
+    measure_near(atol(argv[1]));
     return 0;
 }
