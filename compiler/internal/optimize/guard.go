@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"arbpkg/compiler/internal/algebra"
 	"arbpkg/compiler/internal/graph"
 )
 
@@ -12,11 +13,17 @@ import (
 // have overflowed or lost digits on the way.
 const (
 	smallestDivisor = 0x1p-400
-	largestDivisor  = 0x1p900
+	largestDivisor  = 0x1p600
 )
 
+// A product of several parameters, in any order, stays within 2^±widestFixed.
+const widestFixed = 500
+
 // A guard collects the conditions under which a shortcut is sound. NaN fails them all.
-type guard struct{ bounds []bound }
+type guard struct {
+	bounds []bound
+	fixed  []graph.Node // conditions that init can settle
+}
 
 // A bound requires low < |x| < high. A low of 0 requires nothing.
 type bound struct {
@@ -38,6 +45,26 @@ func (g *guard) divide(a, b graph.Node) graph.Node {
 	return graph.Div(a, b)
 }
 
+// regroup requires the parameters among factors to be moderate enough to be multiplied in any order.
+func (g *guard) regroup(factors []algebra.Factor) {
+	factors = slices.DeleteFunc(slices.Clone(factors), func(f algebra.Factor) bool {
+		return !f.Base.Uses().Has(graph.Parameter) || !f.Base.Uses().Within(graph.Fixed)
+	})
+	count := 0
+	for _, f := range factors {
+		count += max(f.Power, -f.Power)
+	}
+	if count < 2 {
+		return
+	}
+	limit := math.Ldexp(1, widestFixed/count)
+	for _, f := range factors {
+		size := graph.Abs(f.Base)
+		isTiny := graph.And(graph.Lt(zero, size), graph.Lt(size, graph.Const(1/limit)))
+		g.fixed = append(g.fixed, graph.And(graph.Lt(size, graph.Const(limit)), graph.Not(isTiny)))
+	}
+}
+
 func (g *guard) require(b bound) {
 	if i := slices.IndexFunc(g.bounds, func(other bound) bool { return other.x == b.x }); i >= 0 {
 		g.bounds[i].low, g.bounds[i].high = max(g.bounds[i].low, b.low), min(g.bounds[i].high, b.high)
@@ -47,7 +74,13 @@ func (g *guard) require(b bound) {
 }
 
 func (g *guard) node() graph.Node {
-	holds := graph.Bool(true)
+	holds, seen := graph.Bool(true), map[graph.Node]bool{}
+	for _, condition := range g.fixed {
+		if !seen[condition] {
+			holds, seen[condition] = graph.And(holds, condition), true
+		}
+	}
+	holds = graph.Lt(zero, graph.Indicator(holds)) // as a number, it can be stored
 	for _, b := range g.bounds {
 		holds = graph.And(holds, graph.Lt(graph.Abs(b.x), graph.Const(b.high)))
 		if b.low > 0 {

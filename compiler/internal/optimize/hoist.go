@@ -47,6 +47,8 @@ func worthStoring(n graph.Node, tierOf func(graph.Node) tier) bool {
 	switch {
 	case n.Op() == graph.OpInput:
 		return false
+	case n.Op() == graph.OpSelect && n == graph.Indicator(n.Arg(0)):
+		return true // stands for many comparisons
 	case tierOf(n) == uniform:
 		return isExponential(n) || n.Op() >= graph.OpLog && n.Op() <= graph.OpAtanh
 	case n.Op() == graph.OpDiv || !isArithmetic || n.Uses().Has(graph.Weight):

@@ -65,7 +65,9 @@ func (r *rewriter) prepare(roots []graph.Node, relaxations []solve.Relaxation) {
 	r.term, r.fraction = graph.Memo(r.findTerm), graph.Memo(r.findFraction)
 	r.value = graph.Memo(func(_ func(graph.Node) graph.Node, n graph.Node) graph.Node { return r.multiply(r.term(n)) })
 	r.isRounded = graph.Memo(func(recur func(graph.Node) bool, n graph.Node) bool {
-		return r.tier(n) == varying && (isExponential(n) || !r.relaxations[n].Next.IsNone() || slices.ContainsFunc(n.Args(), recur))
+		// Powers are left out: they are often exact, as 2³ is.
+		isInexact := isExponential(n) && n.Op() != graph.OpExp2 && n.Op() != graph.OpPow || n.Op() == graph.OpResult
+		return r.tier(n) == varying && (isInexact || !r.relaxations[n].Next.IsNone() || slices.ContainsFunc(n.Args(), recur))
 	})
 }
 
@@ -98,9 +100,8 @@ func (r *rewriter) findTerm(_ func(graph.Node) algebra.Product, n graph.Node) al
 		if k, ok := wholePower(n); ok && k > 0 {
 			return single(power(r.value(n.Arg(0)), k))
 		}
-		return single(n.MapArgs(r.value))
 	}
-	if !isProduct(n) {
+	if n.InLoop() || !isProduct(n) {
 		return single(n.MapArgs(func(arg graph.Node) graph.Node { return r.argument(n, arg) }))
 	}
 	fixed, a := r.operand(n.Arg(0))
@@ -122,12 +123,17 @@ func (r *rewriter) findTerm(_ func(graph.Node) algebra.Product, n graph.Node) al
 	return fixed.TimesProduct(other, -1).Times(graph.Div(a, b), 1)
 }
 
-// argument rewrites an operand of n, unless n jumps at some value that the
-// operand may hit exactly: floor(v/10) must not become floor(0.1·v).
+// argument rewrites an operand of n, unless n jumps, or its domain ends, at some
+// value that the operand may hit exactly: floor(v/10) must not become floor(0.1·v).
 func (r *rewriter) argument(n, arg graph.Node) graph.Node {
 	switch n.Op() {
-	case graph.OpLt, graph.OpLe, graph.OpEq, graph.OpNe, graph.OpFloor, graph.OpCeil, graph.OpSign, graph.OpCopysign:
-		if !r.isRounded(arg) {
+	case graph.OpEq, graph.OpNe, graph.OpFloor, graph.OpCeil, graph.OpSign, graph.OpCopysign,
+		graph.OpSqrt, graph.OpAsin, graph.OpAcos, graph.OpAcosh, graph.OpAtanh:
+		if !arg.InLoop() {
+			return r.plain(arg)
+		}
+	case graph.OpLt, graph.OpLe: // limits on rates are too common to compute those twice
+		if !arg.InLoop() && !r.isRounded(arg) {
 			return r.plain(arg)
 		}
 	}
@@ -183,6 +189,7 @@ func (r *rewriter) multiply(p algebra.Product) graph.Node {
 	if len(p.Factors) == 1 && p.Factors[0].Power == 1 && p.Scale == 1 {
 		return p.Factors[0].Base
 	}
+	r.guard.regroup(p.Factors)
 	above, below := r.collect(p, uniform)
 	common, own := graph.Div(graph.Scale(p.Scale, above), below), graph.Div(r.collect(p, instance))
 	if r.gathersFactors && own.Op() != graph.OpInput && common.Uses().Within(graph.Fixed) {
