@@ -15,8 +15,10 @@ var samples = flag.Int("samples", 40000, "random arguments for each function; a 
 // tolerance is the error allowed, in ulp of the exact result.
 func tolerance(function string) float64 {
 	switch function {
-	case "v_exp", "v_exp2", "v_expm1", "v_log", "v_log1p", "v_pow":
+	case "v_exp", "v_exp2", "v_near_exp2", "v_expm1", "v_log", "v_log1p", "v_pow":
 		return 2
+	case "v_near_exp2m1":
+		return 1e-14 / 0x1p-52 // as its comment promises
 	case "v_exprel", "v_exprelr", "v_parts", "v_tanh":
 		return 3 // expm1 and a division
 	}
