@@ -21,9 +21,6 @@ func (fn *function) run(k kernel.Kernel) string {
 
 // evaluate computes nodes, and returns the variables that then hold the values of k.
 func (fn *function) evaluate(k kernel.Kernel, nodes []graph.Node) []string {
-	isInput := func(n graph.Node) bool { return n.Op() == graph.OpInput }
-	fn.compute(slices.DeleteFunc(slices.Clone(nodes), func(n graph.Node) bool { return !isInput(n) }))
-	nodes = slices.DeleteFunc(nodes, isInput)
 	position := make(map[graph.Node]int, len(nodes))
 	for i, n := range nodes {
 		position[n] = i + 1

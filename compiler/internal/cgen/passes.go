@@ -12,8 +12,11 @@ import (
 // in passes of their own over a batch of vectors. Each pass is a short chain,
 // and many turns of it overlap.
 
-// mostCarried bounds the values that pass through the stack; more would cost more than they save.
-const mostCarried = 24
+const (
+	// stackVectors is how many vectors may pass through the stack: a third of a small L1 cache.
+	stackVectors                = 192
+	smallestBatch, largestBatch = 2, 16
+)
 
 // A pass computes some nodes, and hands some of them on to later passes.
 type pass struct {
@@ -70,7 +73,7 @@ func (fn *function) planPasses(roots []graph.Node) []pass {
 			passes[user].reads = append(passes[user].reads, n)
 		}
 	}
-	if carried > mostCarried {
+	if carried*smallestBatch > stackVectors {
 		return []pass{{computes: nodes}}
 	}
 	for _, p := range passes {
@@ -86,14 +89,19 @@ func (fn *function) openPasses(roots []graph.Node) []graph.Node {
 		fn.openVectors("k = 0", "width")
 		return passes[0].computes
 	}
-	fn.open("for (long first = 0; first < width; first += ARBPKG_BATCH * VW) {")
-	fn.line("const long end = width - first < ARBPKG_BATCH * VW ? width : first + ARBPKG_BATCH * VW;")
+	carried := 0
+	for _, p := range passes {
+		carried += len(p.saves)
+	}
+	fn.line("enum { BATCH = %d };", min(stackVectors/carried, largestBatch))
+	fn.open("for (long first = 0; first < width; first += BATCH * VW) {")
+	fn.line("const long end = width - first < BATCH * VW ? width : first + BATCH * VW;")
 	buffers := map[graph.Node]string{}
 	for _, p := range passes {
 		for _, n := range p.saves {
 			buffers[n] = fn.name("carried")
 			fn.uses[n] += 2
-			fn.line("%s %s[ARBPKG_BATCH];", fn.typeOf(n), buffers[n])
+			fn.line("%s %s[BATCH];", fn.typeOf(n), buffers[n])
 		}
 	}
 	for i, p := range passes {

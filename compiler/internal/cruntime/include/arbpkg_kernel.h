@@ -18,9 +18,6 @@
 #define ARBPKG_INFINITY __builtin_inf()
 #define ARBPKG_NAN __builtin_nan("")
 
-// A kernel in several passes takes this many vectors through each.
-#define ARBPKG_BATCH 16
-
 // Arbor lays a mechanism's arrays end to end. Padding them to a multiple of three
 // vectors keeps them from all falling into one set of the cache.
 #define ARBPKG_PADDING (3 * VW)
