@@ -40,7 +40,8 @@ def gates(v, t):
     """The closed form of m and h at a constant potential."""
     alpha = 1 if v == -40 else 0.1 * (v + 40) / -math.expm1(-(v + 40) / 10)
     beta = 0.5 * math.exp(-(v + 65) / 20)
-    return [a / (a + b) + (0.25 - a / (a + b)) * math.exp(-(a + b) * t) for a, b in [(alpha, beta), (beta, 0.5)]]
+    rates = [(alpha, beta), (beta, 0.5)]
+    return [a / (a + b) + (0.25 - a / (a + b)) * math.exp(-(a + b) * t) for a, b in rates]
 
 
 def run_free(catalogue):
