@@ -134,6 +134,9 @@ func (r *rewriter) relax(step solve.Relaxation) graph.Node {
 		q = graph.Add(
 			graph.Mul(dd, graph.Add(graph.Scale(1.0/2, n), d)),
 			graph.Mul(nn, graph.Add(graph.Scale(1.0/24, n), graph.Scale(1.0/6, d))))
+		if d == one {
+			q = graph.Polynomial(n, 1, 1.0/2, 1.0/6, 1.0/24)
+		}
 		kept = graph.Mul(dd, dd)
 		total = graph.Add(graph.Mul(n, q), kept)
 	}
