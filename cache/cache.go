@@ -5,6 +5,7 @@
 // by rename and are verified when read, so there are no locks, and whatever a
 // crash or a bad disk leaves behind is a miss.
 //
+//	v1/arbpkg-cache      marks the folder as one that may be trimmed
 //	v1/actions/ab/KEY    the key again, and the hash of the content
 //	v1/content/ab/HASH   the bytes
 //	v1/git/NAME          bare mirrors of repositories
@@ -22,6 +23,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"arbpkg/internal/atomicfile"
 )
 
@@ -30,16 +33,18 @@ import (
 const layout = "v1"
 
 // useInterval is the precision of an entry's time of last use.
-const useInterval = time.Hour
+const useInterval = time.Minute
 
 // A Cache is safe for concurrent use.
 type Cache struct {
-	dir string
+	dir    string
+	shared []*Cache // only read
 }
 
 // Open returns the cache in dir. If dir is empty that is $ARBPKG_CACHE, or else
 // "arbpkg" in the user's cache folder. Nothing is created until it is needed,
-// so a read-only cache serves what it has.
+// so a read-only cache serves what it has. What it lacks is looked for in the
+// caches that $ARBPKG_SHARED_CACHES lists, which are never written to.
 func Open(dir string) (*Cache, error) {
 	if dir == "" {
 		dir = os.Getenv("ARBPKG_CACHE")
@@ -55,7 +60,8 @@ func Open(dir string) (*Cache, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open the cache: %w", err)
 	}
-	return &Cache{dir}, nil
+	shared, err := sharedCaches(dir)
+	return &Cache{dir, shared}, err
 }
 
 // Dir returns the absolute path of the cache's folder.
@@ -91,8 +97,22 @@ func (c *Cache) Put(key Key, data []byte) (path string, err error) {
 }
 
 func (c *Cache) read(key Key) (path string, data []byte, ok bool) {
-	action := c.entry("actions", key.String())
-	record, err := os.ReadFile(action)
+	if path, data, ok = c.lookUp(key); ok {
+		markUsed(c.entry("actions", key.String()))
+		markUsed(path)
+		return path, data, true
+	}
+	for _, other := range c.shared {
+		if path, data, ok = other.lookUp(key); ok {
+			break
+		}
+	}
+	return path, data, ok
+}
+
+// lookUp reads c alone, and changes nothing.
+func (c *Cache) lookUp(key Key) (path string, data []byte, ok bool) {
+	record, err := os.ReadFile(c.entry("actions", key.String()))
 	hash, ok := strings.CutPrefix(string(record), key.String()+" ")
 	if _, hexErr := hex.DecodeString(hash); err != nil || !ok || hexErr != nil || len(hash) != 2*sha256.Size {
 		return "", nil, false
@@ -101,16 +121,31 @@ func (c *Cache) read(key Key) (path string, data []byte, ok bool) {
 	if data, err = os.ReadFile(path); err != nil || contentHash(data) != hash {
 		return "", nil, false
 	}
-	markUsed(action)
-	markUsed(path)
 	return path, data, true
 }
 
 func (c *Cache) write(path string, data []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+	if err := c.makeFolder(filepath.Dir(path)); err != nil {
 		return c.writeError(err)
 	}
 	return c.writeError(atomicfile.WriteUnsynced(path, data, 0o666))
+}
+
+// makeFolder makes dir, a folder of c, and the marker if that is missing.
+func (c *Cache) makeFolder(dir string) error {
+	err := os.MkdirAll(dir, 0o777)
+	if err == nil && !c.marked() {
+		// Only trimming needs it, and says so if it is missing.
+		os.WriteFile(c.marker(), nil, 0o666)
+	}
+	return err
+}
+
+func (c *Cache) marker() string { return filepath.Join(c.dir, layout, "arbpkg-cache") }
+
+func (c *Cache) marked() bool {
+	_, err := os.Lstat(c.marker())
+	return err == nil
 }
 
 func (c *Cache) entry(area, name string) string {
@@ -130,6 +165,6 @@ func contentHash(data []byte) string { return Key(sha256.Sum256(data)).String() 
 // often switched off. It may fail: the cache may be someone else's.
 func markUsed(path string) {
 	if info, err := os.Stat(path); err == nil && time.Since(info.ModTime()) > useInterval {
-		os.Chtimes(path, time.Time{}, time.Now())
+		unix.Utimes(path, nil) // unlike a given time, "now" is allowed to all who may write
 	}
 }

@@ -3,6 +3,7 @@ package cache
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -13,21 +14,43 @@ import (
 func (c *Cache) MirrorDir(name string) string { return c.folder("git", name) }
 
 // TreeDir returns the place for the source tree with the given hash, which need
-// not exist. The caller verifies what it finds there.
-func (c *Cache) TreeDir(hash string) string { return c.folder("trees", hash) }
+// not exist. The caller verifies what it finds there. If c lacks the tree and a
+// shared cache has files of that "h1:" hash, the place is in that cache.
+func (c *Cache) TreeDir(hash string) string {
+	dir := c.folder("trees", hash)
+	if _, err := os.Lstat(dir); err != nil {
+		for _, other := range c.shared {
+			if theirs := other.place("trees", hash); soundTree(theirs, hash) {
+				return theirs
+			}
+		}
+	}
+	return dir
+}
 
 func (c *Cache) folder(area, name string) string {
-	dir := filepath.Join(c.dir, layout, area, NewKey(area, name).String()[:32])
+	dir := c.place(area, name)
 	markUsed(dir)
 	return dir
 }
+
+func (c *Cache) place(area, name string) string {
+	return filepath.Join(c.dir, layout, area, NewKey(area, name).String()[:32])
+}
+
+// owns tells a place in c from one in a shared cache.
+func (c *Cache) owns(place string) bool {
+	return filepath.Dir(filepath.Dir(place)) == filepath.Join(c.dir, layout)
+}
+
+func (c *Cache) tempName() string { return filepath.Join(c.dir, layout, "tmp", rand.Text()) }
 
 // TempDir makes an empty folder on the cache's file system. The caller removes
 // it, or passes it to Install.
 func (c *Cache) TempDir() (string, error) {
 	// Unlike os.MkdirTemp this leaves permissions to the umask, for a group's cache.
-	dir := filepath.Join(c.dir, layout, "tmp", rand.Text())
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	dir := c.tempName()
+	if err := c.makeFolder(dir); err != nil {
 		return "", c.writeError(err)
 	}
 	return dir, nil
@@ -37,6 +60,9 @@ func (c *Cache) TempDir() (string, error) {
 // another process got there first its folder stays, and temp is removed.
 func (c *Cache) Install(temp, dir string) error {
 	defer os.RemoveAll(temp)
+	if !c.owns(dir) {
+		return nil // TreeDir found it sound
+	}
 	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
 		return c.writeError(err)
 	}
@@ -49,6 +75,9 @@ func (c *Cache) Install(temp, dir string) error {
 // Discard removes dir, from MirrorDir or TreeDir, so that no process finds it
 // half removed. It need not exist.
 func (c *Cache) Discard(dir string) error {
+	if !c.owns(dir) {
+		return fmt.Errorf("%s is in a shared cache, which is never changed", dir)
+	}
 	trash, err := c.TempDir()
 	if err != nil {
 		return err

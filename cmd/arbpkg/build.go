@@ -58,11 +58,16 @@ func (a *app) build(ctx context.Context, names []string, f buildFlags) error {
 	var arborErr, compilerErr error
 	f.Arbor, arborErr = arbor.Choose(f.arbor, os.Getenv)
 	f.Compiler, compilerErr = toolchain.Find(f.cc)
+	if f.cc == "" && build.IsMissingCompiler(compilerErr) {
+		f.NoCompiler, compilerErr = compilerErr, nil
+	}
 	if err := errors.Join(catalogueErr, cacheErr, arborErr, compilerErr); err != nil {
 		return err
 	}
 	f.Cache, f.Reporter = resolveOptions.Cache, a.reporter
-	f.Compiler.Log = func(command string) { a.reporter.Detail("+ %s", command) }
+	if f.Compiler != nil {
+		f.Compiler.Log = func(command string) { a.reporter.Detail("+ %s", command) }
+	}
 
 	p, err := project.Open(ctx, m, resolveOptions)
 	if err != nil {
@@ -80,7 +85,9 @@ func (a *app) build(ctx context.Context, names []string, f buildFlags) error {
 
 func (a *app) printBuild(result *build.Result, f buildFlags) error {
 	cpuReason := ""
-	if f.CPU == "" && f.Compiler.CPU("") != "native" {
+	if f.Compiler == nil {
+		cpuReason = " (as found, there being no C compiler)"
+	} else if f.CPU == "" && f.Compiler.CPU("") != "native" {
 		cpuReason = " (from $CFLAGS)"
 	}
 	var paths strings.Builder

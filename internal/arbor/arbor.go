@@ -6,9 +6,13 @@
 package arbor
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
+
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
 )
 
 // An ABI is a layout of Arbor's mechanism interface: the N of its version 0.N.
@@ -44,7 +48,26 @@ type Arbor struct {
 	ABI     ABI    `json:"abi"`
 	Dir     string `json:"dir,omitempty"` // of the installation, if one was read
 	Reason  string `json:"reason"`        // why this one, as in "from --arbor"
+	GPU     bool   `json:"gpu,omitempty"` // whether it was built with GPU support
+
+	untested bool // newer than any known, but of a known layout
 }
+
+// Warnings returns what anyone who builds for a should know.
+func (a Arbor) Warnings() diag.List {
+	var warnings diag.List
+	if a.untested {
+		warnings.Warnf(source.Span{}, "Arbor %s is newer than 0.%d, the newest known, but its header shows the layout of %s",
+			a.Version, newestMinor, a.ABI.Releases()).Hint("check your results, or upgrade arbpkg")
+	}
+	if a.GPU {
+		warnings.Warnf(source.Span{}, "Arbor %s has GPU support, but arbpkg's catalogues are CPU-only", a.Version).
+			Hint("run cells that use them in a context without a GPU, as in arbor.context(gpu_id=None)")
+	}
+	return warnings
+}
+
+var errTooNew = errors.New("upgrade arbpkg")
 
 var versionPattern = regexp.MustCompile(`^v?((\d+)\.(\d+)(?:\.\d+)?(?:[-+.]?[a-z][\w.+-]*)?)$`)
 
@@ -83,7 +106,11 @@ func Choose(request string, getenv func(string) string) (Arbor, error) {
 
 func named(request string) (Arbor, error) {
 	if versionPattern.MatchString(request) {
-		return release(request)
+		a, err := release(request)
+		if errors.Is(err, errTooNew) {
+			err = fmt.Errorf("%w, or give the prefix of its installation, so that its layout can be read", err)
+		}
+		return a, err
 	}
 	a, found, err := installedIn(request)
 	if err == nil && !found {
@@ -101,7 +128,7 @@ func release(version string) (Arbor, error) {
 	minor, _ := strconv.Atoi(parts[3])
 	switch {
 	case parts[2] != "0" || minor > newestMinor:
-		return Arbor{}, fmt.Errorf("version %s of Arbor is newer than 0.%d, the newest known: upgrade arbpkg", parts[1], newestMinor)
+		return Arbor{Version: parts[1]}, fmt.Errorf("version %s of Arbor is newer than 0.%d, the newest known: %w", parts[1], newestMinor, errTooNew)
 	case minor < oldestMinor:
 		return Arbor{}, fmt.Errorf("version %s of Arbor is too old: arbpkg needs 0.%d or later", parts[1], oldestMinor)
 	}

@@ -29,6 +29,10 @@ func TestChoose(t *testing.T) {
 	write("pyenv/shims/python3", "")
 	write("pyenv/version", "3.12.1\n")
 	install("checkout", "0.10.1-dev", 7)
+	install("newer", "0.13.0", 7)
+	install("changed", "1.0.0", 7)
+	write("changed/include/arbor/mechanism_abi.h", read("changed/include/arbor/mechanism_abi.h")+"\ntypedef struct arb_ion_state { int n; } arb_ion_state;")
+	write("headless/include/arbor/version.hpp", `#define ARB_VERSION "0.13.0"`)
 	install("future", "0.12.9", 8)
 	install("two/lib/python3.9/site-packages/arbor", "0.9.0", 6)
 	install("two/lib/python3.12/site-packages/arbor", "0.12.2", 7)
@@ -51,6 +55,9 @@ func TestChoose(t *testing.T) {
 		{"", env{"CMAKE_PREFIX_PATH": "none:checkout"}, "0.10.1-dev 7"},
 		{"checkout", nil, "0.10.1-dev 7 from --arbor"},
 		{"future", nil, "unknown mechanism ABI 0.8"},
+		{"newer", nil, "0.13.0 7 from --arbor <nil>"},
+		{"changed", nil, "has changed the structures"},
+		{"headless", nil, "upgrade arbpkg"},
 		{"two", nil, "need different builds"},
 		{"0.8.1", nil, "too old"},
 		{"0.13", nil, "upgrade arbpkg"},

@@ -2,6 +2,8 @@ package arbor
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -73,12 +75,13 @@ func installedIn(prefix string) (a Arbor, found bool, err error) {
 }
 
 func installation(dir string) (Arbor, error) {
-	version := cmp.Or(macro(read(dir, "include/arbor/version.hpp"), "ARB_VERSION"), read(dir, "VERSION"))
+	config := read(dir, "include/arbor/version.hpp")
+	version := cmp.Or(macro(config, "ARB_VERSION"), read(dir, "VERSION"))
 	header := read(dir, "include/arbor/mechanism_abi.h")
 	a, err := release(version)
-	a.Dir = dir
+	a.Dir, a.GPU, a.untested = dir, gpuPattern.MatchString(config), errors.Is(err, errTooNew)
 	minor, minorErr := strconv.Atoi(macro(header, "ARB_MECH_ABI_VERSION_MINOR"))
-	if err != nil || minorErr != nil {
+	if err != nil && !a.untested || minorErr != nil {
 		return a, err
 	}
 	// Between releases, only the header tells which layout a checkout has.
@@ -86,7 +89,25 @@ func installation(dir string) (Arbor, error) {
 	if major := macro(header, "ARB_MECH_ABI_VERSION_MAJOR"); major != "0" || a.ABI.Releases() == "" {
 		return a, fmt.Errorf("this Arbor has the unknown mechanism ABI %s.%d: upgrade arbpkg", major, minor)
 	}
+	if a.untested && declaresOtherStructs(header, a.ABI) {
+		return a, fmt.Errorf("version %s of Arbor has changed the structures of mechanism ABI 0.%d: upgrade arbpkg", a.Version, minor)
+	}
 	return a, nil
+}
+
+var (
+	gpuPattern     = regexp.MustCompile(`(?m)^#define\s+ARB_GPU_ENABLED\b`)
+	commentPattern = regexp.MustCompile(`(?s)/\*.*?\*/|//[^\n]*`)
+	structPattern  = regexp.MustCompile(`typedef\s+struct[^}]*}`)
+)
+
+// declaresOtherStructs catches a release that changes a layout and not its number.
+func declaresOtherStructs(header string, abi ABI) bool {
+	// The hashes are of the headers of 0.9.0 and 0.12.2, without comments and spaces.
+	known := map[ABI]string{6: "19d2f46867751e64", 7: "4aeb8cff50371467"}
+	structs := structPattern.FindAllString(commentPattern.ReplaceAllString(header, ""), -1)
+	sum := sha256.Sum256([]byte(strings.Join(strings.Fields(strings.Join(structs, "")), "")))
+	return len(structs) > 0 && fmt.Sprintf("%x", sum[:8]) != known[abi]
 }
 
 var definePattern = regexp.MustCompile(`(?m)^#define\s+(\w+)[ \t]+"?([^"\s]+)`)

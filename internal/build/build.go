@@ -29,12 +29,14 @@ import (
 	"arbpkg/manifest"
 )
 
-// Options control Run. The first four must be set.
+// Options control Run. The first three must be set, and Compiler or NoCompiler.
 type Options struct {
 	Cache    *cache.Cache
 	Reporter *progress.Reporter
 	Arbor    arbor.Arbor
 	Compiler *toolchain.Compiler
+	// NoCompiler says why Compiler is nil. Libraries that are up to date are then accepted.
+	NoCompiler error
 
 	Out     string // the output folder; by default "build" in the project
 	CPU     string // as for toolchain.Compiler.CPU
@@ -90,9 +92,9 @@ type builder struct {
 // Run builds catalogues of p. Its Result is never nil. Faults in the project
 // are in the Result's Diagnostics, and the error then repeats them.
 func Run(ctx context.Context, p *project.Project, catalogues []manifest.Catalogue, opts Options) (*Result, error) {
-	opts.CPU = opts.Compiler.CPU(opts.CPU)
 	opts.Jobs = cmp.Or(opts.Jobs, runtime.GOMAXPROCS(0))
 	b := &builder{Options: opts, project: p, result: &Result{Arbor: opts.Arbor, Diagnostics: diag.List{}}}
+	b.result.Diagnostics = append(b.result.Diagnostics, opts.Arbor.Warnings()...)
 	err := b.run(ctx, catalogues)
 	b.result.Diagnostics = b.result.Diagnostics.Sorted()
 	return b.result, err
@@ -103,9 +105,16 @@ func (b *builder) run(ctx context.Context, catalogues []manifest.Catalogue) erro
 	if err != nil {
 		return err
 	}
-	b.tools = self + b.Compiler.Identity()
+	b.tools = self
+	recall, produce := b.recallAccepted, b.accept
+	if b.Compiler != nil {
+		b.tools, b.CPU = self+b.Compiler.Identity(), b.Compiler.CPU(b.CPU)
+		recall, produce = b.recall, b.make
+	} else if b.EmitC != "" {
+		return b.NoCompiler
+	}
 	inputs := []string{b.project.Digest().String(), b.tools, b.CPU, fmt.Sprint(b.Arbor.ABI)}
-	if b.CPU == "native" {
+	if b.CPU == "native" || b.Compiler == nil {
 		inputs = append(inputs, toolchain.Host().Name)
 	}
 	var missing []*Library
@@ -120,12 +129,12 @@ func (b *builder) run(ctx context.Context, catalogues []manifest.Catalogue) erro
 			return err
 		}
 		b.result.Libraries = append(b.result.Libraries, l)
-		if b.EmitC != "" || !b.recall(l) {
+		if b.EmitC != "" || !recall(l) {
 			missing = append(missing, l)
 		}
 	}
 	if len(missing) > 0 {
-		if err := b.make(ctx, missing); err != nil {
+		if err := produce(ctx, missing); err != nil {
 			return err
 		}
 	}
@@ -149,20 +158,26 @@ func (b *builder) recall(l *Library) bool {
 	return ok
 }
 
-// make fills in libraries from the sources.
-func (b *builder) make(ctx context.Context, libraries []*Library) error {
+// translate checks the sources and generates the C of each library.
+func (b *builder) translate(ctx context.Context, libraries []*Library) ([]*project.Catalogue, error) {
 	b.Reporter.Step("Checking %s", b.project.Manifest.Package.Name.Value)
 	checked := b.project.Check()
 	var catalogues []*project.Catalogue
 	for _, l := range libraries {
 		catalogue, err := checked.Compile(ctx, l.catalogue, b.Jobs)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		catalogues = append(catalogues, catalogue)
 	}
 	b.result.Diagnostics = append(b.result.Diagnostics, checked.Diagnostics...)
-	if err := b.result.Diagnostics.Err(); err != nil {
+	return catalogues, b.result.Diagnostics.Err()
+}
+
+// make fills in libraries from the sources.
+func (b *builder) make(ctx context.Context, libraries []*Library) error {
+	catalogues, err := b.translate(ctx, libraries)
+	if err != nil {
 		return err
 	}
 	target, err := b.Compiler.Target(ctx, b.Cache, b.CPU)

@@ -24,7 +24,7 @@ type choice struct {
 
 func (p *plan) provenance(l *Library, mechanisms []*compiler.Compiled) provenance.Record {
 	r := provenance.Record{
-		Arbpkg: version.Number, Catalogue: l.Catalogue, Version: l.Version,
+		Arbpkg: version.Number, Headers: p.headers, Catalogue: l.Catalogue, Version: l.Version,
 		Integrator: l.catalogue.Integrator.Value, ABI: p.Arbor.ABI, Target: p.target,
 	}
 	for _, pkg := range p.project.Graph.Packages {

@@ -7,6 +7,8 @@ package provenance
 
 import (
 	"bytes"
+	"debug/elf"
+	"debug/macho"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -31,6 +33,7 @@ const maxLibrarySize = 256 << 20
 type Record struct {
 	Format     int              `json:"format"`
 	Arbpkg     string           `json:"arbpkg"`
+	Headers    string           `json:"headers,omitempty"` // a hash of the C that all mechanisms include
 	Catalogue  string           `json:"catalogue"`
 	Version    string           `json:"version"`
 	Integrator string           `json:"integrator"`
@@ -59,20 +62,44 @@ func (r Record) Encode() ([]byte, error) {
 
 // Read returns the record in the library at path, for any system and CPU.
 func Read(path string) (*Record, error) {
+	r, _, err := readFile(path)
+	return r, err
+}
+
+// ReadWhole is Read for a library that is to be used: it also returns the
+// file's bytes, and refuses one that has been cut short.
+func ReadWhole(path string) (*Record, []byte, error) {
+	r, library, err := readFile(path)
+	if err == nil && !whole(library) {
+		return nil, nil, fmt.Errorf("%s is damaged: it is not a whole library", path)
+	}
+	return r, library, err
+}
+
+func readFile(path string) (*Record, []byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	defer f.Close()
 	library, err := io.ReadAll(io.LimitReader(f, maxLibrarySize))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	r, err := decode(library)
 	if err != nil {
-		return nil, fmt.Errorf("%s %w", path, err)
+		return nil, nil, fmt.Errorf("%s %w", path, err)
 	}
-	return r, nil
+	return r, library, nil
+}
+
+func whole(library []byte) bool {
+	if f, err := macho.NewFile(bytes.NewReader(library)); err == nil {
+		last := f.Segment("__LINKEDIT")
+		return last != nil && last.Offset+last.Filesz <= uint64(len(library))
+	}
+	_, err := elf.NewFile(bytes.NewReader(library)) // reads the table at the file's end
+	return err == nil
 }
 
 func decode(library []byte) (*Record, error) {

@@ -1,0 +1,125 @@
+package cache
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"time"
+)
+
+// An Amount is a number of entries and their size.
+type Amount struct {
+	Entries int   `json:"entries"`
+	Bytes   int64 `json:"bytes"`
+}
+
+func (a *Amount) add(i item) {
+	a.Entries++
+	a.Bytes += i.size
+}
+
+// Usage tells what a cache holds, without its shared caches.
+type Usage struct {
+	Results   Amount `json:"results"`   // of Put
+	Sources   Amount `json:"sources"`   // trees and mirrors
+	Temporary Amount `json:"temporary"` // in progress or abandoned
+}
+
+// Usage measures the cache. A folder that holds only other things is an error.
+func (c *Cache) Usage(ctx context.Context) (Usage, error) {
+	items, err := c.survey(ctx)
+	var u Usage
+	for _, i := range items {
+		switch {
+		case i.temporary:
+			u.Temporary.add(i)
+		case i.folder:
+			u.Sources.add(i)
+		default:
+			u.Results.add(i)
+		}
+	}
+	return u, err
+}
+
+// An item is a file or folder that goes as a whole.
+type item struct {
+	path              string
+	size              int64
+	used              time.Time
+	folder, temporary bool
+}
+
+// The paths, below the layout's folder, that this package makes. Nothing else is ever touched.
+var (
+	containerPath = regexp.MustCompile(`^(\.|git|trees|tmp|(actions|content)(/[0-9a-f]{2})?)$`)
+	folderPath    = regexp.MustCompile(`^((git|trees)/[0-9a-f]{32}|tmp/[A-Z2-7]{26,})$`)
+	filePath      = regexp.MustCompile(`^(actions|content)/[0-9a-f]{2}/([0-9a-f]{64}|\.tmp-[A-Z2-7]{26,})$`)
+	temporaryPath = regexp.MustCompile(`^tmp/|/\.tmp-`)
+)
+
+// survey lists the items. It follows no link below the layout's folder.
+func (c *Cache) survey(ctx context.Context) ([]item, error) {
+	if !c.marked() {
+		others, err := os.ReadDir(c.dir)
+		if len(others) > 0 {
+			return nil, fmt.Errorf("%s is not an arbpkg cache, so it is left alone; check ARBPKG_CACHE", c.dir)
+		}
+		return nil, unlessGone(err)
+	}
+	var items []item
+	root := filepath.Join(c.dir, layout)
+	err := fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return unlessGone(err)
+		}
+		folder := entry.IsDir()
+		if folder && containerPath.MatchString(name) {
+			return ctx.Err()
+		}
+		if folder && folderPath.MatchString(name) || entry.Type().IsRegular() && filePath.MatchString(name) {
+			i := item{path: filepath.Join(root, name), folder: folder, temporary: temporaryPath.MatchString(name)}
+			if i.measure(); !i.used.IsZero() {
+				items = append(items, i)
+			}
+		}
+		if folder {
+			return fs.SkipDir
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the cache in %s: %w", c.dir, err)
+	}
+	return items, nil
+}
+
+// measure passes over what cannot be read, as other processes are at work.
+func (i *item) measure() {
+	filepath.WalkDir(i.path, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return nil
+		}
+		if info, err := entry.Info(); err == nil {
+			if !info.IsDir() {
+				i.size += info.Size()
+			}
+			// A long fetch shows that it is alive only deep inside its folder.
+			if (path == i.path || i.temporary) && info.ModTime().After(i.used) {
+				i.used = info.ModTime()
+			}
+		}
+		return nil
+	})
+}
+
+func unlessGone(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}

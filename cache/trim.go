@@ -1,0 +1,84 @@
+package cache
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+)
+
+const (
+	// busyFor is how long after its last use a process may still be reading a
+	// folder. Files need no such care, since they are read whole and verified.
+	busyFor = 15 * time.Minute
+	// abandonedAfter is how long work in progress may stand still.
+	abandonedAfter = 24 * time.Hour
+)
+
+// Trim removes the entries unused for longer than maxAge, and then the least
+// recently used until the rest fit in maxBytes. It also removes abandoned
+// temporary files. It is safe while other processes use the cache, so folders
+// used in the last minutes stay, whatever the limits.
+func (c *Cache) Trim(ctx context.Context, maxAge time.Duration, maxBytes int64) (removed, kept Amount, err error) {
+	return c.sweep(ctx, func(i item, total int64) bool {
+		age := time.Since(i.used)
+		return (age > maxAge || total > maxBytes) && (!i.folder || age > busyFor)
+	})
+}
+
+// Clean removes every entry, and abandoned temporary files. A process that is
+// reading a tree at that moment fails.
+func (c *Cache) Clean(ctx context.Context) (removed, kept Amount, err error) {
+	return c.sweep(ctx, func(item, int64) bool { return true })
+}
+
+// sweep offers the entries to unwanted, oldest first, with the size of all that remain.
+func (c *Cache) sweep(ctx context.Context, unwanted func(i item, total int64) bool) (removed, kept Amount, err error) {
+	items, err := c.survey(ctx)
+	if err != nil {
+		return removed, kept, err
+	}
+	slices.SortStableFunc(items, func(a, b item) int { return a.used.Compare(b.used) })
+	var total int64
+	for _, i := range items {
+		if !i.temporary {
+			total += i.size
+		}
+	}
+	var failure error
+	for _, i := range items {
+		if err := ctx.Err(); err != nil {
+			return removed, kept, err
+		}
+		if info, err := os.Lstat(i.path); err == nil && info.ModTime().After(i.used) {
+			i.used = info.ModTime() // used since the survey
+		}
+		if i.temporary && time.Since(i.used) < abandonedAfter || !i.temporary && !unwanted(i, total) {
+			kept.add(i)
+		} else if err := unlessGone(c.remove(i)); err != nil {
+			kept.add(i)
+			failure = cmp.Or(failure, fmt.Errorf("cannot remove everything from the cache: %w; ask its owner to", err))
+		} else if removed.add(i); !i.temporary {
+			total -= i.size
+		}
+	}
+	return removed, kept, failure
+}
+
+// remove does without Discard's new folder, for which a full disk has no room.
+func (c *Cache) remove(i item) error {
+	if !i.folder || i.temporary {
+		return os.RemoveAll(i.path)
+	}
+	trash := c.tempName()
+	if err := os.MkdirAll(filepath.Dir(trash), 0o777); err != nil {
+		return err
+	}
+	if err := os.Rename(i.path, trash); err != nil {
+		return err
+	}
+	return os.RemoveAll(trash)
+}

@@ -1,0 +1,38 @@
+package provenance
+
+import (
+	"fmt"
+	"runtime"
+	"strings"
+	"testing"
+
+	"arbpkg/internal/arbor"
+	"arbpkg/internal/toolchain"
+)
+
+func TestMisfitsOfCPU(t *testing.T) {
+	type sets = []toolchain.InstructionSet
+	all := sets{{Name: "wide", Features: []string{"a", "b"}}, {Name: "middle", Features: []string{"a"}}, {Name: "base"}}
+	for _, c := range []struct {
+		os   string
+		sets sets
+		want string
+	}{
+		{runtime.GOOS, all, "[]"},
+		{runtime.GOOS, all[1:2], "[]"},
+		{runtime.GOOS, all[2:], "[]"},
+		{runtime.GOOS, all[:1], `needs a CPU with "wide", but this one has only middle`},
+		{"plan9", all, `was built for "plan9/`},
+	} {
+		r := Record{Target: toolchain.Target{OS: c.os, Arch: runtime.GOARCH, Sets: c.sets}}
+		if got := fmt.Sprint(r.Misfits(arbor.Arbor{}, all[1])); !strings.Contains(got, c.want) {
+			t.Errorf("got %s, want %s", got, c.want)
+		}
+	}
+}
+
+func TestOtherHeadersOutdateALibrary(t *testing.T) {
+	if got := (&Record{Headers: "a"}).Outdated(&Record{Headers: "b"}); len(got) != 1 {
+		t.Errorf("got %q", got)
+	}
+}
