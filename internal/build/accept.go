@@ -65,7 +65,7 @@ func (b *builder) adopt(l *Library, want *provenance.Record) (reasons []string) 
 		l.Mechanisms = append(l.Mechanisms, m.Name)
 	}
 	reasons = have.Outdated(want)
-	for _, misfit := range have.Misfits(b.Arbor, toolchain.Host()) {
+	for _, misfit := range have.Misfits(b.Arbor, provenance.ThisCPU()) {
 		reasons = append(reasons, misfit.Reason+": "+misfit.Remedy)
 	}
 	if !builtFor(have.Target, b.CPU) {
@@ -106,5 +106,5 @@ func (b *builder) recallAccepted(l *Library) bool {
 }
 
 func acceptedKey(l *Library, data []byte) cache.Key {
-	return cache.NewKey("accepted", l.buildKey.String(), string(data))
+	return cache.NewKey("accepted", l.buildKey.String(), strings.Join(provenance.ThisCPU().Features, " "), string(data))
 }

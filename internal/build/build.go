@@ -114,7 +114,7 @@ func (b *builder) run(ctx context.Context, catalogues []manifest.Catalogue) erro
 		return b.NoCompiler
 	}
 	inputs := []string{b.project.Digest().String(), b.tools, b.CPU, fmt.Sprint(b.Arbor.ABI)}
-	if b.CPU == "native" || b.Compiler == nil {
+	if b.CPU == "native" {
 		inputs = append(inputs, toolchain.Host().Name)
 	}
 	var missing []*Library

@@ -112,7 +112,7 @@ func (r *Report) compiler(ctx context.Context, store *cache.Cache, opts Options)
 	case opts.CPU != "":
 		reason = "from --cpu"
 	case cpu != "native":
-		reason = "from the compiler's flags"
+		reason = "from $CFLAGS or Spack's wrapper"
 	default:
 		reason = "the default"
 	}
@@ -164,7 +164,7 @@ func (r *Report) library(path string, a arbor.Arbor) {
 		r.Diagnostics.Errorf(source.Span{}, "%v", err).Hint("give a library that `arbpkg build` has made")
 		return
 	}
-	misfits := record.Misfits(a, toolchain.Host())
+	misfits := record.Misfits(a, provenance.ThisCPU())
 	verdict := "suits this Arbor and CPU"
 	for _, misfit := range misfits {
 		verdict = "will not work here"

@@ -33,8 +33,10 @@ func (r *Record) Misfits(a arbor.Arbor, cpu toolchain.InstructionSet) []Misfit {
 			"build it for this Arbor, or name the one that you use with --arbor",
 		})
 	}
+	var lacking []string // of the last set tried, which needs least
 	runs := func(set toolchain.InstructionSet) bool {
-		return !slices.ContainsFunc(set.Features, func(f string) bool { return !slices.Contains(cpu.Features, f) })
+		lacking = slices.DeleteFunc(slices.Clone(set.Features), func(f string) bool { return slices.Contains(cpu.Features, f) })
+		return len(lacking) == 0
 	}
 	if t := r.Target; t.OS != runtime.GOOS || t.Arch != runtime.GOARCH {
 		misfits = append(misfits, Misfit{
@@ -43,7 +45,7 @@ func (r *Record) Misfits(a arbor.Arbor, cpu toolchain.InstructionSet) []Misfit {
 		})
 	} else if !slices.ContainsFunc(t.Sets, runs) {
 		misfits = append(misfits, Misfit{
-			fmt.Sprintf("needs a CPU with %q, but this one has only %s", t.SetNames(), cpu.Name),
+			fmt.Sprintf("needs a CPU with %q, but this one lacks %q", t.SetNames(), strings.Join(lacking, ", ")),
 			"build it with --cpu portable or --cpu " + cpu.Name,
 		})
 	}
