@@ -24,6 +24,9 @@ const (
 	exitInterrupted = 130
 )
 
+// errReported ends a command whose result already shows the faults.
+var errReported = errors.New("faults were reported")
+
 // An app is one run of the command.
 type app struct {
 	stdout, stderr io.Writer
@@ -40,6 +43,8 @@ type app struct {
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	a := &app{stdout: stdout, stderr: stderr, reporter: progress.New(stderr, progress.Normal)}
 	command := a.rootCommand()
+	a.addCompletion(command)
+	groupCommands(command)
 	command.SetArgs(args)
 	err := bug.Guard(func() (err error) {
 		command, err = command.ExecuteContextC(ctx)
@@ -53,6 +58,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case ctx.Err() != nil:
 		a.fail(errors.New("interrupted"))
 		return exitInterrupted
+	case errors.Is(err, errReported):
+		return exitFault
 	case isBug:
 		a.fail(fmt.Errorf("this is a bug in arbpkg %s, not in your model; please report it with this text: %s\n\n%s",
 			version.Number, fault.What, fault.Detail))
@@ -85,6 +92,10 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(a.buildCommand(), a.checkCommand(), a.diffCommand(), a.evalCommand(), a.inspectCommand(), a.pathCommand(), a.versionCommand())
 	root.AddCommand(a.publishCommand(), a.registryCommand(), a.searchCommand(), a.yankCommand())
 	root.AddCommand(a.addCommand(), a.removeCommand(), a.updateCommand(), a.fetchCommand(), a.treeCommand(), a.whyCommand(), a.vendorCommand(), a.verifyCommand())
+	root.AddCommand(a.newCommand(), a.initCommand())
+	root.AddCommand(a.cacheCommand(), a.doctorCommand())
+	root.AddCommand(a.cmakeDirCommand())
+	root.AddCommand(a.spackCommand())
 	return root
 }
 
