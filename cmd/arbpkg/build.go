@@ -87,7 +87,7 @@ func (a *app) printBuild(result *build.Result, f buildFlags) error {
 	cpuReason := ""
 	if f.Compiler == nil {
 		cpuReason = " (as found, there being no C compiler)"
-	} else if f.CPU == "" && f.Compiler.CPU("") != "native" {
+	} else if cpu := f.Compiler.CPU(""); f.CPU == "" && cpu != "native" && cpu != toolchain.SpackCPU {
 		cpuReason = " (from $CFLAGS)"
 	}
 	var paths strings.Builder

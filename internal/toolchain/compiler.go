@@ -26,6 +26,8 @@ type Compiler struct {
 	path  string   // of words[0], absolute
 	flags []string // $CFLAGS, less those that choose instructions
 	cpu   string   // what -march or -mcpu in $CFLAGS named
+
+	spack *spackWrapper // nil unless the compiler is that
 }
 
 // Find returns the compiler that command names, else $CC, else the first of cc,
@@ -36,6 +38,10 @@ func Find(command string) (*Compiler, error) {
 		return nil, err
 	}
 	if err := c.setFlags(os.Getenv("CFLAGS")); err != nil {
+		return nil, err
+	}
+	var err error
+	if c.spack, err = findSpackWrapper(c.path); err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -104,6 +110,8 @@ var steeringVariables = []string{
 	"CPATH", "C_INCLUDE_PATH", "LIBRARY_PATH", "LD_RUN_PATH", "COMPILER_PATH", "GCC_EXEC_PREFIX",
 	"SDKROOT", "DEVELOPER_DIR", "MACOSX_DEPLOYMENT_TARGET",
 	"SPACK_CC", "SPACK_COMPILER_SPEC", "SPACK_TARGET_ARGS", "SPACK_TARGET_ARGS_CC", "SPACK_CFLAGS",
+	"SPACK_ALWAYS_CFLAGS", "SPACK_CPPFLAGS", "SPACK_ALWAYS_CPPFLAGS", "SPACK_LDFLAGS", "SPACK_LDLIBS",
+	"SPACK_RPATH_DIRS", "SPACK_STORE_RPATH_DIRS",
 	"OMPI_CC", "MPICH_CC", "PE_ENV", "CRAY_CPU_TARGET",
 }
 
@@ -118,7 +126,7 @@ var behindAppleShims = []string{
 // such as ccache run a later word of the command, or the next program of their
 // own name, so all of those count.
 func (c *Compiler) Identity() string {
-	programs := append([]string{c.path}, behindAppleShims...)
+	programs := append([]string{c.path, os.Getenv("SPACK_CC")}, behindAppleShims...)
 	for _, word := range c.words {
 		if filepath.IsAbs(word) {
 			programs = append(programs, word)

@@ -15,9 +15,12 @@ type InstructionSet struct {
 	Name     string   `json:"name"`
 	Features []string `json:"features,omitempty"` // beyond the baseline, as GCC spells them
 	Tune     string   `json:"tune,omitempty"`     // the chip to schedule for, if one was named
+	Spack    string   `json:"spack,omitempty"`    // the flags with which Spack's wrapper chose the target
 
-	arch  string // as in GOARCH
-	alias string
+	arch    string // as in GOARCH
+	alias   string
+	wrapped bool     // Spack's wrapper gives the flags that choose it
+	without []string // the features to take from the wrapper's target
 }
 
 // instructionSets lists each architecture's levels, from the best to the baseline.
@@ -53,12 +56,33 @@ func Host() InstructionSet {
 	return best(runtime.GOARCH, func(feature string) bool { return has[feature] })
 }
 
-// CPU returns the CPU to build for: request, else the one that $CFLAGS names, else "native".
-func (c *Compiler) CPU(request string) string { return cmp.Or(request, c.cpu, "native") }
+// Runs reports whether a CPU of level s can run code for other. Of a target of
+// Spack's only the level is judged: the check on loading sees to the rest.
+func (s InstructionSet) Runs(other InstructionSet) bool {
+	if other.Spack != "" {
+		other = best(s.arch, func(f string) bool { return slices.Contains(other.Features, f) })
+	}
+	return !slices.ContainsFunc(other.Features, func(f string) bool { return !slices.Contains(s.Features, f) })
+}
+
+// CPU returns the CPU to build for: request, else the one that $CFLAGS names,
+// else SpackCPU under Spack's wrapper, else "native".
+func (c *Compiler) CPU(request string) string {
+	if c.spack != nil {
+		return cmp.Or(request, c.cpu, SpackCPU)
+	}
+	return cmp.Or(request, c.cpu, "native")
+}
 
 // flags spells out the features, as compilers before GCC 11 lack the levels' names.
 func (s InstructionSet) flags() []string {
 	var flags []string
+	if s.wrapped {
+		for _, feature := range s.without {
+			flags = append(flags, "-mno-"+feature)
+		}
+		return flags
+	}
 	if s.arch == "amd64" {
 		flags = append(flags, "-march=x86-64")
 	}

@@ -23,13 +23,20 @@ type Target struct {
 
 // Baseline returns the instruction set that every CPU of the architecture has.
 func (t Target) Baseline() InstructionSet {
-	return best(t.Arch, func(string) bool { return false })
+	baseline := best(t.Arch, func(string) bool { return false })
+	if len(t.Sets) > 0 && t.Sets[0].wrapped {
+		return t.Sets[0].unwrapped(baseline)
+	}
+	return baseline
 }
 
 // SetNames lists the instruction sets for users.
 func (t Target) SetNames() string {
 	var names []string
 	for _, set := range t.Sets {
+		if set.Spack != "" {
+			set.Name += " with Spack's " + set.Spack
+		}
 		names = append(names, set.Name)
 	}
 	return strings.Join(names, ", ")
@@ -68,6 +75,9 @@ func (c *Compiler) Target(ctx context.Context, store *cache.Cache, cpu string) (
 func (c *Compiler) sets(ctx context.Context, store *cache.Cache, arch, cpu string) ([]InstructionSet, error) {
 	all := instructionSets(arch)
 	switch {
+	case cpu == SpackCPU && c.spack != nil:
+		set, err := c.spackSet(ctx, store, arch)
+		return []InstructionSet{set}, err
 	case cpu == "native" && arch == runtime.GOARCH:
 		return []InstructionSet{Host()}, nil
 	case cpu == "native" || cpu == "portable": // a cross compiler's machine is unknown
@@ -89,7 +99,7 @@ func (c *Compiler) sets(ctx context.Context, store *cache.Cache, arch, cpu strin
 		return nil, diag.Errorf(source.Span{}, "the C compiler %s knows no CPU called %q", c, cpu).
 			Hint("--cpu takes %s, or a name that the compiler takes after %s", strings.Join(choices, ", "), flag)
 	}
-	set := best(arch, func(feature string) bool { return defined.has("__" + strings.ToUpper(feature) + "__") })
+	set := best(arch, defined.hasFeature)
 	// Levels are not chips, and nothing can be tuned for them.
 	if !strings.HasPrefix(cpu, "x86-64") && !strings.HasPrefix(cpu, "armv") {
 		set.Tune, _, _ = strings.Cut(cpu, "+")
@@ -100,6 +110,10 @@ func (c *Compiler) sets(ctx context.Context, store *cache.Cache, arch, cpu strin
 type macros map[string]string
 
 func (m macros) has(name string) bool { return m[name] != "" }
+
+func (m macros) hasFeature(name string) bool {
+	return m.has("__" + strings.ToUpper(strings.ReplaceAll(name, ".", "_")) + "__")
+}
 
 // macros returns what the compiler predefines under the user's flags and extra.
 func (c *Compiler) macros(ctx context.Context, store *cache.Cache, extra ...string) (macros, error) {
