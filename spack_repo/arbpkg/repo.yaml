@@ -1,0 +1,3 @@
+repo:
+  namespace: arbpkg
+  api: v2.0
