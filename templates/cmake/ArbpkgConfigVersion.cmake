@@ -1,0 +1,10 @@
+# A release serves requests for older ones of its major version or, before 1.0, of its minor version.
+file(READ "${CMAKE_CURRENT_LIST_DIR}/version.txt" PACKAGE_VERSION)
+string(REGEX MATCH "^(0\\.)?[0-9]+" oldest "${PACKAGE_VERSION}")
+
+if(PACKAGE_FIND_VERSION VERSION_GREATER_EQUAL oldest AND PACKAGE_FIND_VERSION VERSION_LESS_EQUAL PACKAGE_VERSION)
+  set(PACKAGE_VERSION_COMPATIBLE TRUE)
+endif()
+if(PACKAGE_FIND_VERSION VERSION_EQUAL PACKAGE_VERSION)
+  set(PACKAGE_VERSION_EXACT TRUE)
+endif()
