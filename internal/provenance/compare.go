@@ -34,12 +34,16 @@ func (r *Record) Misfits(a arbor.Arbor, cpu toolchain.InstructionSet) []Misfit {
 		})
 	}
 	var lacking []string // of the last set tried, which needs least
+	runs := func(set toolchain.InstructionSet) bool {
+		lacking = cpu.Lacks(set)
+		return len(lacking) == 0
+	}
 	if t := r.Target; t.OS != runtime.GOOS || t.Arch != runtime.GOARCH {
 		misfits = append(misfits, Misfit{
 			fmt.Sprintf("was built for %q, but this machine is %s/%s", t.OS+"/"+t.Arch, runtime.GOOS, runtime.GOARCH),
 			"build it on a machine of this kind",
 		})
-	} else if !slices.ContainsFunc(t.Sets, cpu.Runs) {
+	} else if !slices.ContainsFunc(t.Sets, runs) {
 		misfits = append(misfits, Misfit{
 			fmt.Sprintf("needs a CPU with %q, but this one lacks %q", t.SetNames(), strings.Join(lacking, ", ")),
 			"build it with --cpu portable or --cpu " + cpu.Name,

@@ -56,13 +56,13 @@ func Host() InstructionSet {
 	return best(runtime.GOARCH, func(feature string) bool { return has[feature] })
 }
 
-// Runs reports whether a CPU of level s can run code for other. Of a target of
-// Spack's only the level is judged: the check on loading sees to the rest.
-func (s InstructionSet) Runs(other InstructionSet) bool {
+// Lacks returns the features of other that the level s does not have. Of a target
+// of Spack's only the level is judged: the check on loading sees to the rest.
+func (s InstructionSet) Lacks(other InstructionSet) []string {
 	if other.Spack != "" {
 		other = best(s.arch, func(f string) bool { return slices.Contains(other.Features, f) })
 	}
-	return !slices.ContainsFunc(other.Features, func(f string) bool { return !slices.Contains(s.Features, f) })
+	return slices.DeleteFunc(slices.Clone(other.Features), func(f string) bool { return slices.Contains(s.Features, f) })
 }
 
 // CPU returns the CPU to build for: request, else the one that $CFLAGS names,
