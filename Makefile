@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
+OLDER_ARBORS := $(patsubst %,.venv-arbor-%/installed,0.9.0 0.10.0 0.11.0)
 
 .PHONY: bench build test test-go test-python lint lint-go lint-python
 
@@ -13,8 +14,8 @@ test: test-go test-python
 test-go: .venv/installed
 	ARBPKG_TEST_PYTHON="$(VENV)/bin/python" go test ./...
 
-test-python: .venv/installed
-	.venv/bin/python -m pytest
+test-python: .venv/installed $(OLDER_ARBORS)
+	ARBPKG_TEST_PYTHON="$(VENV)/bin/python" .venv/bin/python -m pytest
 
 # BENCH passes arguments, as in: make bench BENCH="kernels --only hh"
 bench: .venv/installed
@@ -35,4 +36,12 @@ lint-python: .venv/installed
 .venv/installed: requirements-dev.txt
 	$(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
+
+# Where these releases have no wheel for $(PYTHON), OLDER_PYTHON can name one for which they do.
+OLDER_PYTHON ?= $(PYTHON)
+.venv-arbor-%/installed: | .venv/installed
+	$(OLDER_PYTHON) -m venv --clear --without-pip $(@D)
+	.venv/bin/python -m pip --python $(@D)/bin/python install --quiet --disable-pip-version-check \
+		--no-compile --only-binary :all: arbor==$* $$(grep '^numpy==' requirements-dev.txt)
 	touch $@

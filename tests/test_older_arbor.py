@@ -1,0 +1,60 @@
+"""Catalogues in earlier releases of Arbor, which arbpkg finds in virtual environments that make sets up."""
+
+import json
+import os
+import subprocess
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from harness.accuracy import assert_exact, assert_within
+from harness.cells import DT, FARADAY, GAS_CONSTANT
+from harness.command import REPOSITORY, Arbpkg, copy_package
+
+TESTS = REPOSITORY / "tests"
+COVERED = np.isin(np.arange(40), np.r_[0, 2:5, 8:27, 30, 36:40])  # by the script's scattered region
+
+
+@pytest.fixture(scope="module", params=[("0.9.0", 6), ("0.10.0", 6), ("0.11.0", 7)], ids=lambda p: p[0])
+def older(request, arbpkg, tmp_path_factory):
+    version, abi = request.param
+    venv = REPOSITORY / f".venv-arbor-{version}"
+    if not (venv / "installed").exists():
+        stop = pytest.fail if os.environ.get("ARBPKG_TEST_PYTHON") else pytest.skip
+        stop(f"run `make {venv.name}/installed`")
+    model = copy_package(TESTS / "models" / "older_arbor", tmp_path_factory.mktemp("older"))
+    activated = {"VIRTUAL_ENV": str(venv), "ARBPKG_ARBOR": "", "PYTHONPATH": ""}
+    built = Arbpkg(arbpkg.program, arbpkg.environment | activated).run(model, "build")
+    assert built.returncode == 0, built.stderr
+    assert f"Arbor {version}" in built.stderr
+    library = model / "build" / "main-catalogue.so"
+    assert json.loads(arbpkg.run(model, "inspect", "--json", library).stdout)["abi"] == abi
+
+    command = [venv / "bin" / "python", "-I", TESTS / "harness" / "older_arbor.py", library]
+    results = json.loads(subprocess.check_output(command))
+    assert results.pop("version") == version
+    return SimpleNamespace(
+        **{run: {name: np.array(rows) for name, rows in traces.items()} for run, traces in results.items()}
+    )
+
+
+def test_channels_and_synapses_match_the_built_in_ones(older):
+    assert older.theirs["v"].max() > 0, "the cable should spike"
+    # The methods are the same, so only rounding differs, which a spike's upstroke magnifies.
+    for name, want in older.theirs.items():
+        assert_within(older.ours[name], want, 1e-9 * np.abs(want).max())
+
+
+def test_each_entry_of_each_ion_is_read(older):
+    neuron_defaults = {"nai": 10, "ko": 2.5, "cai": 5e-5, "cao": 2, "ek": -77, "z": 2}
+    for name, want in neuron_defaults.items():
+        assert_exact(older.reading[name], want)
+
+
+def test_currents_move_concentrations_and_reversal_potentials(older):
+    seconds = 1e-3 * DT * np.arange(len(older.ions["cai"]))[:, None]
+    calcium = 5e-5 + 0.02 / (2 * FARADAY) / 0.1e-6 * seconds
+    assert_exact(older.ions["cai"], calcium)
+    assert_exact(older.ions["ko"], 2.5 + COVERED * 0.05 / FARADAY / 0.5e-6 * seconds)
+    assert_exact(older.ions["ina"], GAS_CONSTANT * 279.45 / (2 * FARADAY) * np.log(2 / calcium))
