@@ -3,6 +3,10 @@ VENV := $(CURDIR)/.venv
 STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
 OLDER_ARBORS := $(patsubst %,.venv-arbor-%/installed,0.9.0 0.10.0 0.11.0)
 
+# As the wheel is built, so that its test finds everything compiled already.
+export CGO_ENABLED := 0
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath
+
 .PHONY: bench build test test-go test-python lint lint-go lint-python
 
 build:

@@ -25,7 +25,7 @@ func (a *Amount) add(i item) {
 // Usage tells what a cache holds, without its shared caches.
 type Usage struct {
 	Results   Amount `json:"results"`   // of Put
-	Sources   Amount `json:"sources"`   // trees and mirrors
+	Sources   Amount `json:"sources"`   // trees, mirrors, and the libraries that Python has loaded
 	Temporary Amount `json:"temporary"` // in progress or abandoned
 }
 
@@ -54,10 +54,10 @@ type item struct {
 	folder, temporary bool
 }
 
-// The paths, below the layout's folder, that this package makes. Nothing else is ever touched.
+// The paths, below the layout's folder, that this package and the Python module make. Nothing else is ever touched.
 var (
-	containerPath = regexp.MustCompile(`^(\.|git|trees|tmp|(actions|content)(/[0-9a-f]{2})?)$`)
-	folderPath    = regexp.MustCompile(`^((git|trees)/[0-9a-f]{32}|tmp/[A-Z2-7]{26,})$`)
+	containerPath = regexp.MustCompile(`^(\.|git|trees|python|tmp|(actions|content)(/[0-9a-f]{2})?)$`)
+	folderPath    = regexp.MustCompile(`^((git|trees|python)/[0-9a-f]{32}|tmp/[A-Z2-7]{26,})$`)
 	filePath      = regexp.MustCompile(`^(actions|content)/[0-9a-f]{2}/([0-9a-f]{64}|\.tmp-[A-Z2-7]{26,})$`)
 	temporaryPath = regexp.MustCompile(`^tmp/|/\.tmp-`)
 )

@@ -58,7 +58,7 @@ func (a *app) build(ctx context.Context, names []string, f buildFlags) error {
 	var arborErr, compilerErr error
 	f.Arbor, arborErr = arbor.Choose(f.arbor, os.Getenv)
 	f.Compiler, compilerErr = toolchain.Find(f.cc)
-	if f.cc == "" && build.IsMissingCompiler(compilerErr) {
+	if f.cc == "" && toolchain.IsMissing(compilerErr) {
 		f.NoCompiler, compilerErr = compilerErr, nil
 	}
 	if err := errors.Join(catalogueErr, cacheErr, arborErr, compilerErr); err != nil {

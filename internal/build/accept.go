@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"io/fs"
-	"slices"
 	"strings"
 
 	"arbpkg/cache"
@@ -14,12 +13,6 @@ import (
 	"arbpkg/internal/source"
 	"arbpkg/internal/toolchain"
 )
-
-// IsMissingCompiler tells, of an error from toolchain.Find, whether there is no
-// compiler rather than something wrong with its flags.
-func IsMissingCompiler(err error) bool {
-	return err != nil && (strings.Contains(err.Error(), "no C compiler was found") || strings.Contains(err.Error(), "was not found"))
-}
 
 // accept fills in libraries from the output folder, for want of a compiler. It
 // trusts no file's time and needs no cache: it generates the C again, and holds
@@ -68,26 +61,13 @@ func (b *builder) adopt(l *Library, want *provenance.Record) (reasons []string) 
 	for _, misfit := range have.Misfits(b.Arbor, provenance.ThisCPU()) {
 		reasons = append(reasons, misfit.Reason+": "+misfit.Remedy)
 	}
-	if !builtFor(have.Target, b.CPU) {
+	if !have.Target.Answers(b.CPU) {
 		reasons = append(reasons, "was not built with --cpu "+b.CPU)
 	}
 	for i := range reasons {
 		reasons[i] = fileName(l.Catalogue) + " " + reasons[i]
 	}
 	return reasons
-}
-
-// builtFor reports whether t answers a request for cpu. Any is taken for "native".
-func builtFor(t toolchain.Target, cpu string) bool {
-	switch cpu {
-	case "", "native":
-		return true
-	case "portable":
-		return len(t.Sets) > 1 || t.Arch == "arm64"
-	}
-	chip, _, _ := strings.Cut(cpu, "+")
-	level := map[string]string{"avx512": "x86-64-v4", "avx2": "x86-64-v3", "sse2": "x86-64", "neon": "armv8-a"}[cpu]
-	return len(t.Sets) == 1 && (slices.Contains([]string{cpu, level}, t.Sets[0].Name) || t.Sets[0].Tune == chip)
 }
 
 // recallAccepted fills in l if its file was accepted before for the same inputs.

@@ -12,7 +12,6 @@ import (
 
 	"arbpkg/cache"
 	"arbpkg/internal/arbor"
-	"arbpkg/internal/build"
 	"arbpkg/internal/diag"
 	"arbpkg/internal/index"
 	"arbpkg/internal/provenance"
@@ -85,7 +84,7 @@ func fromVariable(name, otherwise string) string {
 func (r *Report) compiler(ctx context.Context, store *cache.Cache, opts Options) {
 	r.note("This CPU", toolchain.Host().Name, "")
 	c, err := toolchain.Find(opts.CC)
-	if build.IsMissingCompiler(err) && opts.CC == "" && opts.Library != "" {
+	if toolchain.IsMissing(err) && opts.CC == "" && opts.Library != "" {
 		r.note("Compiler", "none", "a built library needs none")
 		return
 	}

@@ -4,6 +4,7 @@ package toolchain
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -65,9 +66,15 @@ func (c *Compiler) locate(command string) error {
 			return err
 		}
 	}
-	return diag.Errorf(source.Span{}, "%s", problem).
-		Hint("install GCC or Clang, or name one with --cc or $CC")
+	return missingError{diag.Errorf(source.Span{}, "%s", problem).Hint("install GCC or Clang, or name one with --cc or $CC")}
 }
+
+type missingError struct{ *diag.Diagnostic }
+
+func (e missingError) Unwrap() []error { return []error{e.Diagnostic} }
+
+// IsMissing tells, of an error from Find, whether there is no compiler rather than something wrong with its flags.
+func IsMissing(err error) bool { return errors.As(err, new(missingError)) }
 
 // unsafeMath lists the flags under which the kernels would be wrong: they rely
 // on NaN, infinity and the order of their operations.

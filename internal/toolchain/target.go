@@ -134,3 +134,20 @@ func (c *Compiler) macros(ctx context.Context, store *cache.Cache, extra ...stri
 	}
 	return defined, nil
 }
+
+// Answers reports whether t is what a request for cpu would give. Any is taken for "native".
+func (t Target) Answers(cpu string) bool {
+	switch cpu {
+	case "", "native":
+		return true
+	case "portable":
+		return len(t.Sets) > 1 || t.Arch == "arm64"
+	}
+	for _, level := range instructionSets(t.Arch) {
+		if level.alias == cpu {
+			cpu = level.Name
+		}
+	}
+	chip, _, _ := strings.Cut(cpu, "+")
+	return len(t.Sets) == 1 && (t.Sets[0].Name == cpu || t.Sets[0].Tune == chip)
+}
