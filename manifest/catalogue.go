@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"arbpkg/manifest/internal/locate"
+	"arbpkg/internal/locate"
 )
 
 func (r *reader) catalogues(table *locate.Node, dependencies []Dependency) []Catalogue {
@@ -16,13 +16,13 @@ func (r *reader) catalogues(table *locate.Node, dependencies []Dependency) []Cat
 	}
 	var all []Catalogue
 	byFileName := map[string]string{}
-	for _, n := range r.entries(table) {
-		if !isTable(n) {
-			r.mismatch(n, "a table").Hint("each catalogue has a name: write [catalogue.NAME]")
+	for _, n := range r.Entries(table) {
+		if !n.IsTable() {
+			r.Mismatch(n, "a table").Hint("each catalogue has a name: write [catalogue.NAME]")
 			continue
 		}
 		if other, ok := byFileName[strings.ToLower(n.Name)]; ok {
-			r.errs.Errorf(n.Key, "the catalogues %q and %q would be one file where case is ignored, as on macOS", other, n.Name)
+			r.Errors.Errorf(n.Key, "the catalogues %q and %q would be one file where case is ignored, as on macOS", other, n.Name)
 		}
 		byFileName[strings.ToLower(n.Name)] = n.Name
 		all = append(all, r.catalogue(n, keys))
@@ -31,7 +31,7 @@ func (r *reader) catalogues(table *locate.Node, dependencies []Dependency) []Cat
 }
 
 func (r *reader) catalogue(n *locate.Node, dependencyKeys []string) Catalogue {
-	r.table(n, fmt.Sprintf("[catalogue.%s]", n.Name), "mechanisms", "integrator", "mechanism")
+	r.Table(n, fmt.Sprintf("[catalogue.%s]", n.Name), "mechanisms", "integrator", "mechanism")
 	c := Catalogue{
 		Name:       r.name(keyOf(n), "catalogue"),
 		Mechanisms: r.set(n.Field("mechanisms")),
@@ -47,9 +47,9 @@ func (r *reader) catalogue(n *locate.Node, dependencyKeys []string) Catalogue {
 	if name := c.Integrator.Value; name == "" {
 		c.Integrator = String{integrators[0], n.Key}
 	} else if !slices.Contains(integrators, name) {
-		hintChoices(r.errs.Errorf(c.Integrator.Span, "unknown integrator %q", name), name, integrators)
+		locate.HintChoices(r.Errors.Errorf(c.Integrator.Span, "unknown integrator %q", name), name, integrators)
 	}
-	for _, derived := range r.entries(n.Field("mechanism")) {
+	for _, derived := range r.Entries(n.Field("mechanism")) {
 		c.Derived = append(c.Derived, r.mechanism(derived, dependencyKeys))
 	}
 	return c
@@ -57,22 +57,22 @@ func (r *reader) catalogue(n *locate.Node, dependencyKeys []string) Catalogue {
 
 func (r *reader) mechanism(n *locate.Node, dependencyKeys []string) Mechanism {
 	where := fmt.Sprintf("the mechanism %q", n.Name)
-	sound := r.table(n, where, "from", "defaults", "freeze", "ions")
+	sound := r.Table(n, where, "from", "defaults", "freeze", "ions")
 	m := Mechanism{Name: keyOf(n), Freeze: r.set(n.Field("freeze"))}
 	if from := n.Field("from"); from != nil {
 		m.From = r.parts(from)
 	} else if sound {
-		r.errs.Errorf(n.Key, "%s does not say what it is derived from", where).Hint(`add from = "MECHANISM"`)
+		r.Errors.Errorf(n.Key, "%s does not say what it is derived from", where).Hint(`add from = "MECHANISM"`)
 	}
 	for _, part := range m.From {
 		if r.checkReference(part, dependencyKeys) == "*" {
-			r.errs.Errorf(part.Span, "from must name its mechanisms; * is not allowed here")
+			r.Errors.Errorf(part.Span, "from must name its mechanisms; * is not allowed here")
 		}
 	}
-	for _, entry := range r.entries(n.Field("defaults")) {
+	for _, entry := range r.Entries(n.Field("defaults")) {
 		m.Defaults = append(m.Defaults, Pair{keyOf(entry), r.expression(entry)})
 	}
-	for _, entry := range r.entries(n.Field("ions")) {
+	for _, entry := range r.Entries(n.Field("ions")) {
 		m.Ions = append(m.Ions, Pair{keyOf(entry), r.line(entry)})
 	}
 	return m
@@ -82,7 +82,7 @@ func (r *reader) mechanism(n *locate.Node, dependencyKeys []string) Mechanism {
 func (r *reader) parts(n *locate.Node) []String {
 	if items, ok := n.Value.([]any); ok {
 		if len(items) == 0 {
-			r.errs.Errorf(n.Span, "from must name at least one mechanism")
+			r.Errors.Errorf(n.Span, "from must name at least one mechanism")
 		}
 		return r.set(n)
 	}
@@ -99,7 +99,7 @@ func (r *reader) expression(n *locate.Node) String {
 		return String{fmt.Sprint(value), n.Span}
 	case float64:
 		if math.IsInf(value, 0) || math.IsNaN(value) {
-			r.errs.Errorf(n.Span, "the default of %q must be finite", n.Name)
+			r.Errors.Errorf(n.Span, "the default of %q must be finite", n.Name)
 		}
 		return String{fmt.Sprint(value), n.Span}
 	}
@@ -114,10 +114,10 @@ func (r *reader) checkReference(s String, dependencyKeys []string) string {
 	}
 	switch {
 	case key == "" || name == "" || strings.Contains(name, "/") || name != "*" && strings.Contains(name, "*"):
-		r.errs.Errorf(s.Span, "%q does not name a mechanism", s.Value).
+		r.Errors.Errorf(s.Span, "%q does not name a mechanism", s.Value).
 			Hint(`write "NAME", "*", "DEPENDENCY/NAME" or "DEPENDENCY/*"`)
 	case qualified && !slices.Contains(dependencyKeys, key):
-		hintChoices(r.errs.Errorf(s.Span, "%q is not in [dependencies]", key), key, dependencyKeys)
+		locate.HintChoices(r.Errors.Errorf(s.Span, "%q is not in [dependencies]", key), key, dependencyKeys)
 	}
 	return name
 }

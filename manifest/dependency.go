@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"strings"
 
-	"arbpkg/manifest/internal/locate"
+	"arbpkg/internal/locate"
 )
 
 func (r *reader) dependencies(table *locate.Node) []Dependency {
 	var all []Dependency
-	for _, n := range r.entries(table) {
+	for _, n := range r.Entries(table) {
 		d := Dependency{Key: r.name(keyOf(n), "dependency")}
 		switch n.Value.(type) {
 		case string:
@@ -17,7 +17,7 @@ func (r *reader) dependencies(table *locate.Node) []Dependency {
 		case map[string]any:
 			r.dependencyTable(n, &d)
 		default:
-			r.mismatch(n, `a version such as "1.2.0", or a table with git or path`)
+			r.Mismatch(n, `a version such as "1.2.0", or a table with git or path`)
 		}
 		all = append(all, d)
 	}
@@ -26,14 +26,14 @@ func (r *reader) dependencies(table *locate.Node) []Dependency {
 
 func (r *reader) dependencyTable(n *locate.Node, d *Dependency) {
 	where := fmt.Sprintf("the dependency %q", n.Name)
-	sound := r.table(n, where, "git", "path", "version", "tag", "branch", "rev", "subdir", "package")
+	sound := r.Table(n, where, "git", "path", "version", "tag", "branch", "rev", "subdir", "package")
 	d.Git, d.Path = r.line(n.Field("git")), r.line(n.Field("path"))
 	d.Version, d.Package = r.version(n.Field("version")), r.name(r.line(n.Field("package")), "package")
 	d.Tag, d.Branch = r.refName(n.Field("tag")), r.refName(n.Field("branch"))
 	d.Rev = r.line(n.Field("rev"))
 	d.Subdir = r.innerPath(r.line(n.Field("subdir")), "repository")
 	if rev := d.Rev.Value; rev != "" && (len(rev) < 7 || len(rev) > 40 || strings.Trim(rev, "0123456789abcdefABCDEF") != "") {
-		r.errs.Errorf(d.Rev.Span, "rev must be a commit's hash, of 7 to 40 hexadecimal digits").
+		r.Errors.Errorf(d.Rev.Span, "rev must be a commit's hash, of 7 to 40 hexadecimal digits").
 			Hint("for a name, use tag or branch")
 	}
 	if !sound {
@@ -42,22 +42,22 @@ func (r *reader) dependencyTable(n *locate.Node, d *Dependency) {
 	revisions := present(n, "version", "tag", "branch", "rev")
 	switch hasGit := n.Field("git") != nil; {
 	case n.Field("package") != nil && (hasGit || n.Field("path") != nil):
-		r.errs.Errorf(n.Field("package").Key, "package names a package of a registry, but %s has git or path", where)
+		r.Errors.Errorf(n.Field("package").Key, "package names a package of a registry, but %s has git or path", where)
 	case n.Field("package") != nil && n.Field("version") == nil:
-		r.errs.Errorf(n.Key, "%s needs a version", where)
+		r.Errors.Errorf(n.Key, "%s needs a version", where)
 	case n.Field("path") != nil:
 		for _, extra := range present(n, "git", "version", "tag", "branch", "rev", "subdir") {
-			r.errs.Errorf(extra.Key, "%s has a path, so it cannot have %q", where, extra.Name)
+			r.Errors.Errorf(extra.Key, "%s has a path, so it cannot have %q", where, extra.Name)
 		}
 	case hasGit && len(revisions) == 0:
-		r.errs.Errorf(n.Key, "%s needs one of version, tag, branch and rev", where).
+		r.Errors.Errorf(n.Key, "%s needs one of version, tag, branch and rev", where).
 			Hint(`version = "1.2.0" takes the tag v1.2.0`)
 	case hasGit:
 		for _, extra := range revisions[1:] {
-			r.errs.Errorf(extra.Key, "%s has both %q and %q; keep one", where, revisions[0].Name, extra.Name)
+			r.Errors.Errorf(extra.Key, "%s has both %q and %q; keep one", where, revisions[0].Name, extra.Name)
 		}
 	case n.Field("version") == nil || len(n.Fields) > len(present(n, "version", "package")):
-		r.errs.Errorf(n.Key, "%s does not say where it comes from", where).
+		r.Errors.Errorf(n.Key, "%s does not say where it comes from", where).
 			Hint(`add git = "ADDRESS" or path = "FOLDER"`)
 	}
 }
@@ -77,7 +77,7 @@ func present(n *locate.Node, names ...string) []*locate.Node {
 func (r *reader) refName(n *locate.Node) String {
 	s := r.line(n)
 	if strings.ContainsAny(s.Value, ` ~^:?*[\`) || strings.Contains(s.Value, "..") || strings.HasPrefix(s.Value, "-") {
-		r.errs.Errorf(s.Span, "%q is not a valid name for a git %s", s.Value, n.Name)
+		r.Errors.Errorf(s.Span, "%q is not a valid name for a git %s", s.Value, n.Name)
 	}
 	return s
 }

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"arbpkg/internal/locate"
 	"arbpkg/internal/source"
-	"arbpkg/manifest/internal/locate"
 )
 
 var (

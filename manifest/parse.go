@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"arbpkg/internal/diag"
+	"arbpkg/internal/locate"
 	"arbpkg/internal/source"
-	"arbpkg/manifest/internal/locate"
 )
 
 // Parse reads the text of a manifest, which diagnostics call path.
@@ -27,15 +27,15 @@ func Parse(path string, data []byte) (*Manifest, error) {
 
 	var r reader
 	m := &Manifest{File: file}
-	if r.table(root, "the manifest", "package", "dependencies", "patch", "catalogue") && root.Field("package") == nil {
-		r.errs.Errorf(root.Span, "the manifest has no [package] table").
+	if r.Table(root, "the manifest", "package", "dependencies", "patch", "catalogue") && root.Field("package") == nil {
+		r.Errors.Errorf(root.Span, "the manifest has no [package] table").
 			Hint("start with [package], then a name and a version")
 	}
 	m.Package = r.packageTable(root.Field("package"))
 	m.Dependencies = r.dependencies(root.Field("dependencies"))
 	m.Patches = r.dependencies(root.Field("patch"))
 	m.Catalogues = r.catalogues(root.Field("catalogue"), m.Dependencies)
-	if err := r.errs.Err(); err != nil {
+	if err := r.Errors.Err(); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -57,10 +57,10 @@ func (r *reader) packageTable(n *locate.Node) Package {
 	if n == nil {
 		return Package{}
 	}
-	if r.table(n, "[package]", "name", "version", "description", "authors", "license", "repository", "doi", "sources") {
+	if r.Table(n, "[package]", "name", "version", "description", "authors", "license", "repository", "doi", "sources") {
 		for _, required := range [][2]string{{"name", "my-model"}, {"version", "0.1.0"}} {
 			if n.Field(required[0]) == nil {
-				r.errs.Errorf(n.Key, "[package] has no %s", required[0]).Hint("add a line like %s = %q", required[0], required[1])
+				r.Errors.Errorf(n.Key, "[package] has no %s", required[0]).Hint("add a line like %s = %q", required[0], required[1])
 			}
 		}
 	}

@@ -41,7 +41,7 @@ func (s *scanner) document() *Node {
 		s.expect("]")
 		if repeats {
 			s.expect("]")
-			table = &Node{} // no manifest has these, so their insides need no positions
+			table = &Node{} // no schema has these, so their insides need no positions
 		}
 	}
 	return root
