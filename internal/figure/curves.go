@@ -1,0 +1,97 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// drawCurves draws the series on a canvas that spans the scales.
+func (p chart) drawCurves(c draw.Canvas) {
+	toX := func(x float64) vg.Length { return p.x.place(x, c.Min.X, c.Max.X) }
+	toY := func(y float64) vg.Length { return p.y.place(y, c.Min.Y, c.Max.Y) }
+	if p.y.low < 0 && p.y.high > 0 {
+		c.StrokeLine2(draw.LineStyle{Color: color.Gray{200}, Width: 0.5}, c.Min.X, toY(0), c.Max.X, toY(0))
+	}
+	points := func(xs, ys []float64) []vg.Point {
+		out := make([]vg.Point, len(xs))
+		for i := range xs {
+			out[i] = vg.Point{X: toX(xs[i]), Y: toY(ys[i])}
+		}
+		return thin(out)
+	}
+	for i, s := range p.Series {
+		if s.Low == nil {
+			continue
+		}
+		for _, r := range p.runs(s.X, s.Low, s.High) {
+			back := points(s.X[r.from:r.to], s.High[r.from:r.to])
+			slices.Reverse(back)
+			c.FillPolygon(p.pen(i).band, append(points(s.X[r.from:r.to], s.Low[r.from:r.to]), back...))
+		}
+	}
+	empty := true
+	for i, s := range p.Series {
+		pen := p.pen(i)
+		for _, r := range p.runs(s.X, s.Y) {
+			empty = false
+			line := points(s.X[r.from:r.to], s.Y[r.from:r.to])
+			c.StrokeLines(pen.line, line)
+			if s.Marked || len(line) == 1 {
+				for _, point := range line {
+					c.DrawGlyphNoClip(pen.symbol, point)
+				}
+			}
+		}
+	}
+	if empty {
+		style := inFont(regular(labelSize))
+		style.XAlign = text.XCenter
+		c.FillText(style, c.Center(), "no finite values")
+	}
+}
+
+type run struct{ from, to int }
+
+// runs returns the stretches of indices at which the axes show every value.
+func (p Panel) runs(xs []float64, curves ...[]float64) []run {
+	var runs []run
+	for i, x := range xs {
+		if !p.X.shows(x) || slices.ContainsFunc(curves, func(ys []float64) bool { return !p.Y.shows(ys[i]) }) {
+			continue
+		}
+		if last := len(runs) - 1; last >= 0 && runs[last].to == i {
+			runs[last].to++
+		} else {
+			runs = append(runs, run{i, i + 1})
+		}
+	}
+	return runs
+}
+
+// thin keeps the first, lowest, highest and last of the points in each column
+// that is too narrow to see into, so a long trace is small and loses no peak.
+func thin(points []vg.Point) []vg.Point {
+	const column = 0.35
+	var kept []vg.Point
+	for first := 0; first < len(points); {
+		lowest, highest, end := first, first, first+1
+		for ; end < len(points) && math.Abs(float64(points[end].X-points[first].X)) < column; end++ {
+			if points[end].Y < points[lowest].Y {
+				lowest = end
+			}
+			if points[end].Y > points[highest].Y {
+				highest = end
+			}
+		}
+		for _, i := range slices.Compact([]int{first, min(lowest, highest), max(lowest, highest), end - 1}) {
+			kept = append(kept, points[i])
+		}
+		first = end
+	}
+	return kept
+}
