@@ -92,7 +92,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(a.buildCommand(), a.checkCommand(), a.diffCommand(), a.evalCommand(), a.inspectCommand(), a.pathCommand(), a.versionCommand())
 	root.AddCommand(a.publishCommand(), a.registryCommand(), a.searchCommand(), a.yankCommand())
 	root.AddCommand(a.addCommand(), a.removeCommand(), a.updateCommand(), a.fetchCommand(), a.treeCommand(), a.whyCommand(), a.vendorCommand(), a.verifyCommand())
-	root.AddCommand(a.newCommand(), a.initCommand())
+	root.AddCommand(a.newCommand(), a.initCommand(), a.fmtCommand())
 	root.AddCommand(a.cacheCommand(), a.doctorCommand())
 	root.AddCommand(a.cmakeDirCommand())
 	root.AddCommand(a.spackCommand())
