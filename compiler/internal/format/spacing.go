@@ -77,12 +77,12 @@ func (p *printer) column(token int) int {
 
 // isLoose decides for w, the next token, if it is the operator of a product.
 func (p *printer) isLoose(w word) bool {
-	after := p.tokens[p.next+1]
+	after := p.tokens[p.codeFrom(p.next+1)]
 	if is[*syntax.Term](w.owner) {
 		// In a unit the checker heeds such space, so it stays.
 		return w.inUnit && (w.Spaced || after.Spaced)
 	}
-	return w.Kind == syntax.Star && p.last.inUnit || p.tokens[p.codeFrom(p.next+1)].OpensLine
+	return w.Kind == syntax.Star && p.last.inUnit || after.OpensLine
 }
 
 // spaced reports whether a space stands between two tokens on one line.

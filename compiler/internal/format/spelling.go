@@ -162,7 +162,7 @@ func (s *speller) node(n, parent syntax.Node) {
 				first = s.codeFrom(first + 1)
 			}
 			if power := s.codeFrom(first + 1); s.tokens[power].Kind == syntax.Superscript {
-				s.edits = append(s.edits, edit{replace: map[int]string{first: "1e" + s.tokens[power].Text, power: ""}})
+				s.edits = append(s.edits, edit{replace: map[int]string{first: "", power: "1e" + s.tokens[power].Text}})
 			}
 		}
 	case *syntax.Infinity:

@@ -10,8 +10,9 @@ interface point "syn" {
 
 module impl {
     parameter a: voltage = 3 mV;
-    parameter I: current = (13 mV - a) / 20 kΩ;
+    parameter I: current = (13 mV - a)/20 kΩ;
 }
+
 interface point "source" {
     import impl;
     export parameter impl.a as a;
@@ -63,12 +64,14 @@ interface point "count" {
 interface density "influx" {
     effect current density "ca" = -0.001 mA/cm²;
 }
+
 interface concentration "entry" {
     export parameter gamma = 0.5;
     export parameter depth = 0.1 µm;
     bind flux = molar flux "ca";
     effect internal concentration rate "ca" = -flux*gamma/depth;
 }
+
 interface concentration "pump" {
     export parameter rest: concentration = 1.0e-4 mmol/L;
     export parameter decay = 8 ms;

@@ -21,7 +21,7 @@ interface point "nmda" {
 # The branch not taken is NaN at every negative potential.
 interface point "rectifier" {
     bind v = membrane potential;
-    effect current = if v > 10 mV then 1 nA * √(v/10 mV) else v * 100 nS;
+    effect current = if v > 10 mV then 1 nA * √(v/10 mV) else v*100 nS;
 }
 
 interface junction "gap" {

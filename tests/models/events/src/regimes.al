@@ -36,7 +36,7 @@ interface point "nested" {
             effect current = 2 nA;
         }
     }
-    regime still { }
+    regime still {}
 }
 
 interface point "first_match" {

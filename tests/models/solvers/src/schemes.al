@@ -14,11 +14,11 @@ interface density "stiff" {
         let α = 300 ms⁻¹ * exp(v/25 mV);
         let β = 10 ms⁻¹ * exp(-v/25 mV);
         {
-            c1 ⇄ c2 (4·α, β);     i1 ⇄ i2 (20·α, β/4);      c1 ⇄ i1 (enter, leave);
-            c2 ⇄ c3 (3·α, 2·β);   i2 ⇄ i3 (15·α, 2·β/4);    c2 ⇄ i2 (5·enter, leave/4);
-            c3 ⇄ c4 (2·α, 3·β);   i3 ⇄ i4 (10·α, 3·β/4);    c3 ⇄ i3 (25·enter, leave/16);
-            c4 ⇄ c5 (α, 4·β);     i4 ⇄ i5 (5·α, β);         c4 ⇄ i4 (125·enter, leave/64);
-            c5 ⇄ o (γ, δ);        i5 ⇄ i6 (γ, δ);           c5 ⇄ i5 (625·enter, leave/256);
+            c1 ⇄ c2 (4·α, β); i1 ⇄ i2 (20·α, β/4); c1 ⇄ i1 (enter, leave);
+            c2 ⇄ c3 (3·α, 2·β); i2 ⇄ i3 (15·α, 2·β/4); c2 ⇄ i2 (5·enter, leave/4);
+            c3 ⇄ c4 (2·α, 3·β); i3 ⇄ i4 (10·α, 3·β/4); c3 ⇄ i3 (25·enter, leave/16);
+            c4 ⇄ c5 (α, 4·β); i4 ⇄ i5 (5·α, β); c4 ⇄ i4 (125·enter, leave/64);
+            c5 ⇄ o (γ, δ); i5 ⇄ i6 (γ, δ); c5 ⇄ i5 (625·enter, leave/256);
             o ⇄ i6 (625·enter, leave/256);
         };
 }
@@ -37,5 +37,5 @@ interface density "disjoint" {
 interface density "dimer" {
     export parameter total = 3;
     initial steady from state = { a = total; b = 0; };
-    evolve state' = with state; { 2a ⇄ b (2 ms⁻¹, 1 ms⁻¹); };
+    evolve state' = with state; { 2 a ⇄ b (2 ms⁻¹, 1 ms⁻¹); };
 }
