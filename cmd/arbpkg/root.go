@@ -89,13 +89,16 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.BoolVarP(&a.quiet, "quiet", "q", false, "report only warnings and errors")
 	flags.BoolVarP(&a.verbose, "verbose", "v", false, "also report each command that is run")
 	root.MarkFlagsMutuallyExclusive("quiet", "verbose")
-	root.AddCommand(a.buildCommand(), a.checkCommand(), a.diffCommand(), a.evalCommand(), a.inspectCommand(), a.pathCommand(), a.versionCommand())
+	root.AddCommand(a.buildCommand(), a.checkCommand(), a.diffCommand(), a.evalCommand(), a.explainCommand(), a.inspectCommand(), a.pathCommand(), a.versionCommand())
 	root.AddCommand(a.publishCommand(), a.registryCommand(), a.searchCommand(), a.yankCommand())
 	root.AddCommand(a.addCommand(), a.removeCommand(), a.updateCommand(), a.fetchCommand(), a.treeCommand(), a.whyCommand(), a.vendorCommand(), a.verifyCommand())
 	root.AddCommand(a.newCommand(), a.initCommand(), a.fmtCommand())
 	root.AddCommand(a.cacheCommand(), a.doctorCommand())
 	root.AddCommand(a.cmakeDirCommand())
 	root.AddCommand(a.spackCommand())
+	root.AddCommand(a.plotCommand())
+	root.AddCommand(a.testCommand())
+	root.AddCommand(a.clampCommand())
 	return root
 }
 

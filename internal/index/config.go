@@ -76,14 +76,22 @@ type config struct {
 	Registries []Registry `toml:"registry"`
 }
 
+// ConfigDir returns the folder of the user's settings.
+func ConfigDir() (string, error) {
+	if dir := os.Getenv("ARBPKG_CONFIG"); dir != "" {
+		return dir, nil
+	}
+	base, err := os.UserConfigDir()
+	if err != nil {
+		return "", fmt.Errorf("%w; set ARBPKG_CONFIG to a folder", err)
+	}
+	return filepath.Join(base, "arbpkg"), nil
+}
+
 func configPath() (string, error) {
-	dir := os.Getenv("ARBPKG_CONFIG")
-	if dir == "" {
-		base, err := os.UserConfigDir()
-		if err != nil {
-			return "", fmt.Errorf("%w; set ARBPKG_CONFIG to a folder", err)
-		}
-		dir = filepath.Join(base, "arbpkg")
+	dir, err := ConfigDir()
+	if err != nil {
+		return "", err
 	}
 	return filepath.Join(dir, "registries.toml"), nil
 }

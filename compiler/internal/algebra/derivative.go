@@ -15,7 +15,9 @@ var (
 
 // Derivative returns a function that differentiates loop-free nodes with
 // respect to the input x. At a corner it takes one side's slope.
-func Derivative(x graph.Node) func(graph.Node) graph.Node {
+func Derivative(x graph.Node) func(graph.Node) graph.Node { return derivative(x, guardedRule) }
+
+func derivative(x graph.Node, rule func(graph.Node, func(graph.Node) graph.Node) graph.Node) func(graph.Node) graph.Node {
 	varies := graph.Dependence(x)
 	return graph.Memo(func(d func(graph.Node) graph.Node, n graph.Node) graph.Node {
 		switch {
@@ -24,29 +26,34 @@ func Derivative(x graph.Node) func(graph.Node) graph.Node {
 		case !varies(n):
 			return zero
 		}
-		a, b := n.Arg(0), n.Arg(1)
-		switch n.Op() {
-		case graph.OpNeg, graph.OpAdd, graph.OpSub:
-			return n.MapArgs(d)
-		case graph.OpMul:
-			return graph.Add(graph.Mul(d(a), b), graph.Mul(a, d(b)))
-		case graph.OpDiv:
-			return quotientRule(n, d(a), d(b))
-		case graph.OpPow:
-			return powerRule(n, d(a), d(b))
-		case graph.OpSelect:
-			return graph.Select(a, d(b), d(n.Arg(2)))
-		case graph.OpMin:
-			return graph.Select(graph.Le(a, b), d(a), d(b))
-		case graph.OpMax:
-			return graph.Select(graph.Le(b, a), d(a), d(b))
-		case graph.OpCopysign:
-			return graph.Mul(graph.Mul(graph.Apply(graph.OpSign, a), graph.Apply(graph.OpCopysign, one, b)), d(a))
-		case graph.OpSqrt, graph.OpCbrt, graph.OpAsin, graph.OpAcos, graph.OpAcosh, graph.OpLog, graph.OpLog2, graph.OpLog10:
-			return steepChain(slope(n), d(a))
-		}
-		return graph.Mul(slope(n), d(a))
+		return rule(n, d)
 	})
+}
+
+// guardedRule differentiates one operation, given the derivatives of its operands.
+func guardedRule(n graph.Node, d func(graph.Node) graph.Node) graph.Node {
+	a, b := n.Arg(0), n.Arg(1)
+	switch n.Op() {
+	case graph.OpNeg, graph.OpAdd, graph.OpSub:
+		return n.MapArgs(d)
+	case graph.OpMul:
+		return graph.Add(graph.Mul(d(a), b), graph.Mul(a, d(b)))
+	case graph.OpDiv:
+		return quotientRule(n, d(a), d(b))
+	case graph.OpPow:
+		return powerRule(n, d(a), d(b))
+	case graph.OpSelect:
+		return graph.Select(a, d(b), d(n.Arg(2)))
+	case graph.OpMin:
+		return graph.Select(graph.Le(a, b), d(a), d(b))
+	case graph.OpMax:
+		return graph.Select(graph.Le(b, a), d(a), d(b))
+	case graph.OpCopysign:
+		return graph.Mul(graph.Mul(graph.Apply(graph.OpSign, a), graph.Apply(graph.OpCopysign, one, b)), d(a))
+	case graph.OpSqrt, graph.OpCbrt, graph.OpAsin, graph.OpAcos, graph.OpAcosh, graph.OpLog, graph.OpLog2, graph.OpLog10:
+		return steepChain(slope(n), d(a))
+	}
+	return graph.Mul(slope(n), d(a))
 }
 
 // steepChain is the chain rule for an outer slope that may be infinite where

@@ -115,7 +115,8 @@ type checker struct {
 	modules    map[*syntax.Module]*block
 	importing  []*block // the modules being checked, outermost first
 	parameters map[graph.Node]*parameter
-	atDefaults bool // parameters are constants
+	atDefaults bool                        // parameters are constants
+	varied     map[*syntax.Parameter]value // but for these
 
 	mode      mode
 	unknowns  int

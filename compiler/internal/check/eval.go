@@ -72,7 +72,12 @@ func (p *Program) Eval(expr, as *source.File, unknowns ...*source.File) (Value, 
 		s = c.declareUnknown(s, declaration)
 	}
 	x := syntax.ParseExpr(expr, &c.diags)
-	v := c.data(s, x)
+	v := c.result(s, c.data(s, x), x, as)
+	return v, c.diags.Sorted()
+}
+
+// result publishes the value of x, in the unit that as holds if that is not nil.
+func (c *checker) result(s *scope, v value, x syntax.Expr, as *source.File) Value {
 	choose := familiarUnit
 	if as != nil {
 		unit, ok := c.parseUnit(s, as)
@@ -82,9 +87,9 @@ func (p *Program) Eval(expr, as *source.File, unknowns ...*source.File) (Value, 
 		}
 	}
 	if c.failed(x) {
-		return Value{}, c.diags.Sorted()
+		return Value{}
 	}
-	return publish(v, choose), c.diags.Sorted()
+	return publish(v, choose)
 }
 
 func familiarUnit(dim units.Dimension) model.Unit {
@@ -146,20 +151,29 @@ func (c *checker) parseUnit(s *scope, file *source.File) (model.Unit, bool) {
 }
 
 func (c *checker) declareUnknown(s *scope, file *source.File) *scope {
+	name, declared := c.parseUnknown(file)
+	if name == nil {
+		return s.push(opensValue, "", nil)
+	}
+	t := c.asQuantity(c.typ(s, declared), declared.Span(), "an unknown")
+	if t == nil {
+		return s.bind(name.Text, nil)
+	}
+	return s.bind(name.Text, withBounds(counted(graph.Input(graph.Unknown, name.Text), arborUnit(t.dim).Measure), t.bounds))
+}
+
+// parseUnknown reads `name: type`. The name is nil after an error.
+func (c *checker) parseUnknown(file *source.File) (*syntax.Name, syntax.Type) {
 	x := syntax.ParseExpr(file, &c.diags)
 	if assert, ok := x.(*syntax.Assert); ok {
 		if name, ok := assert.X.(*syntax.Name); ok {
-			t := c.asQuantity(c.typ(s, assert.Type), assert.Type.Span(), "an unknown")
-			if t == nil {
-				return s.bind(name.Text, nil)
-			}
-			return s.bind(name.Text, withBounds(counted(graph.Input(graph.Unknown, name.Text), arborUnit(t.dim).Measure), t.bounds))
+			return name, assert.Type
 		}
 	}
 	if _, reported := x.(*syntax.Bad); !reported {
 		c.errorf(x.Span(), "expected a name and its type, as in `v: voltage`")
 	}
-	return s.push(opensValue, "", nil)
+	return nil, nil
 }
 
 func publish(v value, unitOf func(units.Dimension) model.Unit) Value {

@@ -34,6 +34,9 @@ func (c *checker) parameterValue(s *scope, p *parameter) value {
 	}
 	v = c.restrict(v, graph.Parameter, d.Value, subject)
 	q, ok := v.(*quantity)
+	if varied := c.varied[d]; ok && varied != nil {
+		return varied
+	}
 	if !ok || c.atDefaults {
 		return v
 	}

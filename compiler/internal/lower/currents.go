@@ -9,7 +9,8 @@ import (
 	"arbpkg/compiler/internal/model"
 )
 
-func (l *lowering) lowerCurrents() {
+// lowerCurrents returns the whole current through the membrane.
+func (l *lowering) lowerCurrents() graph.Node {
 	// Arbor's weight turns a point's nA into A/m², but is only a share of the area otherwise.
 	share := weight
 	if !l.Class.IsLocalised() {
@@ -47,6 +48,7 @@ func (l *lowering) lowerCurrents() {
 			l.program.Currents = append(l.program.Currents, kernel.Store{To: v, Value: e.Value})
 		}
 	}
+	return membrane
 }
 
 // species returns the species that have effects of the given kinds, in order of appearance.

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,35 +10,62 @@ import (
 	"arbpkg/compiler/internal/model"
 )
 
-// canMerge reports whether the sum of several instances' states provably
-// behaves as one instance does, so that Arbor may merge equal synapses.
-func (l *lowering) canMerge() bool {
-	system := l.system(func(model.State) bool { return true })
-	if l.Class != model.Point || len(l.States) == 0 ||
-		len(l.clauses(model.OnEvent)) < len(l.Clauses) || len(l.species(model.DiffusiveRate)) > 0 ||
-		slices.ContainsFunc(l.States, func(s model.State) bool { return s.Regimes != nil || s.Rate.Uses().Has(graph.Noise) }) ||
+// obstacleToMerging returns "" if the sum of several instances' states provably
+// behaves as one instance does, so that Arbor may merge equal synapses, and else why not.
+func (l *lowering) obstacleToMerging() string {
+	switch {
+	case l.Class != model.Point:
+		return "it is not a point mechanism"
+	case len(l.States) == 0:
+		return "it has no state to add up"
+	case len(l.clauses(model.OnPost)) > 0:
+		return "it reacts to the spikes of its own cell"
+	case len(l.clauses(model.OnEdge)) > 0:
+		return "it has a clause that waits for a condition"
+	case len(l.species(model.DiffusiveRate)) > 0:
+		return "it drives a diffusing concentration"
+	}
+	for _, p := range l.Parameters {
 		// Arbor compares parameters to find equal synapses, and NaN equals nothing.
-		slices.ContainsFunc(l.Parameters, func(p model.Parameter) bool {
-			value, isConstant := p.Default.Const()
-			return !isConstant || math.IsNaN(value)
-		}) {
-		return false
+		if value, isConstant := p.Default.Const(); !isConstant || math.IsNaN(value) {
+			return "the default of " + p.Name + " is not a plain number"
+		}
 	}
-	form, homogeneous := algebra.AffineIn(system.Variables...), system.Rates
+	form := algebra.AffineIn(l.system(func(model.State) bool { return true }).Variables...)
+	flaw := func(subject string, n graph.Node) string {
+		switch f := form(n); {
+		case f == nil:
+			return subject + " is not linear in the state"
+		case !f.Constant.Is(0):
+			return subject + " has a term that is free of the state"
+		}
+		return ""
+	}
+	var obstacle string
+	for _, s := range l.States {
+		switch {
+		case s.Regimes != nil:
+			return "it has regimes"
+		case s.Rate.Uses().Has(graph.Noise):
+			return "the rate of " + s.Name + " has noise"
+		}
+		obstacle = cmp.Or(obstacle, flaw("the rate of "+s.Name, s.Rate))
+	}
 	for _, e := range l.Effects { // currents and fluxes; the conductance is linear if they are
-		homogeneous = append(homogeneous, e.Value)
+		obstacle = cmp.Or(obstacle, flaw("an effect", e.Value))
 	}
-	for _, n := range homogeneous {
-		if f := form(n); f == nil || !f.Constant.Is(0) {
-			return false
+	if obstacle != "" {
+		return obstacle
+	}
+	after := l.handle(model.OnEvent)
+	for _, s := range l.States {
+		if value, changes := after[s.Value()]; changes {
+			if f := form(graph.Sub(value, s.Value())); f == nil || len(f.Slopes) > 0 {
+				return "what an event adds to " + s.Name + " depends on the state"
+			}
 		}
 	}
-	for state, value := range l.handle(model.OnEvent) {
-		if f := form(graph.Sub(value, state)); f == nil || len(f.Slopes) > 0 {
-			return false
-		}
-	}
-	return true
+	return ""
 }
 
 // warnOfNonlinearDensities matters because Arbor gives a control volume the

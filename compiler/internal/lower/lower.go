@@ -30,6 +30,12 @@ type Result struct {
 	Program     *kernel.Program
 	Blocks      []solve.Block      // how the states are stepped
 	Relaxations []solve.Relaxation // within Program.Advance
+
+	System   solve.System  // the rates of the first of Program.States, in their order
+	Refresh  kernel.Kernel // updates the states that merely follow others
+	States   []model.State // with those that lowering adds
+	Current  graph.Node    // through the membrane, in coherent units
+	Unmerged string        // why equal instances cannot merge; empty if they can
 }
 
 type lowering struct {
@@ -57,16 +63,23 @@ func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List)
 	l.warnOfNonlinearDensities()
 	l.lowerConcentrations()
 	l.rememberEdges()
-	l.lowerCurrents()
-	l.program.Linear = l.canMerge()
+	current, unmerged := l.lowerCurrents(), l.obstacleToMerging()
+	l.program.Linear = unmerged == ""
 	l.lowerInit()
 	l.lowerAdvance()
 	l.program.Event, l.program.Post = l.stores(l.handle(model.OnEvent)), l.stores(l.handle(model.OnPost))
-	l.lowerFields()
+	resolve := l.lowerFields()
 	if l.diagnostics.HasErrors() {
 		return nil, l.diagnostics
 	}
-	return &Result{l.program, l.solver.Blocks, l.solver.Relaxations}, l.diagnostics
+	system := l.system(func(model.State) bool { return true })
+	system.Rates = graph.Map(system.Rates, resolve)
+	followers := l.stores(refresh(l.prepared, refresh(l.copies, solve.Values{})))
+	return &Result{
+		Program: l.program, Blocks: l.solver.Blocks, Relaxations: l.solver.Relaxations,
+		States: l.States, Current: current, Unmerged: unmerged,
+		System: system, Refresh: followers.WithValues(graph.Map(followers.Values(), resolve)),
+	}, l.diagnostics
 }
 
 func (l *lowering) lowerInit() {
@@ -136,8 +149,8 @@ func orDefault(p, fallback graph.Node, isAveraged bool) graph.Node {
 }
 
 // lowerFields lists what Arbor stores, and makes each parameter with a derived
-// default follow that default until it is set.
-func (l *lowering) lowerFields() {
+// default follow that default until it is set. It returns the function that does so.
+func (l *lowering) lowerFields() func(graph.Node) graph.Node {
 	defaults, averaged := solve.Values{}, map[graph.Node]bool{}
 	for _, p := range l.Parameters {
 		field := kernel.Field{Name: p.Name, Unit: p.Unit.Label, Low: p.Low, High: p.High}
@@ -173,6 +186,7 @@ func (l *lowering) lowerFields() {
 		r := &l.solver.Relaxations[i]
 		r.A, r.B, r.Next = resolve(r.A), resolve(r.B), resolve(r.Next)
 	}
+	return resolve
 }
 
 func (l *lowering) system(includes func(model.State) bool) solve.System {

@@ -1,0 +1,28 @@
+package compiler
+
+import (
+	"cmp"
+	"encoding/json"
+
+	"arbpkg/compiler/internal/explain"
+	"arbpkg/compiler/internal/solve"
+)
+
+// An Explanation tells what the compiler makes of a mechanism.
+type Explanation struct{ report *explain.Report }
+
+// Explain gives the equations of m after inlining, its conductance, solvers and
+// conserved totals, and the cost of a step. The result is nil if there are errors.
+func (m *Mechanism) Explain(options Options) (*Explanation, Diagnostics) {
+	lowered, diagnostics := m.lower(options)
+	if lowered == nil {
+		return nil, diagnostics
+	}
+	return &Explanation{explain.Mechanism(m.model, lowered, cmp.Or(solve.Integrator(options.Integrator), solve.Stable))}, diagnostics
+}
+
+// String lays e out for people.
+func (e *Explanation) String() string { return e.report.String() }
+
+// MarshalJSON gives the form that docs/commands.md describes.
+func (e *Explanation) MarshalJSON() ([]byte, error) { return json.Marshal(e.report) }

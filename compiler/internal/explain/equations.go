@@ -1,0 +1,194 @@
+package explain
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"arbpkg/compiler/internal/algebra"
+	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/model"
+	"arbpkg/compiler/internal/units"
+)
+
+// A view picks the equations of one regime, or those that no regime changes.
+type view struct {
+	name       string
+	shows      func(graph.Node) bool
+	specialise func(graph.Node) graph.Node
+}
+
+func (e *explainer) views() []view {
+	var regimes []graph.Node
+	views := []view{{}}
+	for _, s := range e.States {
+		if s.Regimes != nil {
+			regimes = append(regimes, s.Value())
+		}
+		for i := range s.Regimes {
+			if i == 0 && e.avoidsOutside(s) {
+				continue
+			}
+			in := graph.Binding([]graph.Node{s.Value()}, []graph.Node{graph.Const(float64(i))})
+			name := regimeName(s, i)
+			if s.Name != "_regime" { // of one part of a composition
+				name = s.Name + " " + name
+			}
+			views = append(views, view{name, graph.Dependence(s.Value()), in})
+		}
+	}
+	differs := graph.Dependence(regimes...)
+	views[0] = view{"", func(n graph.Node) bool { return !differs(n) }, func(n graph.Node) graph.Node { return n }}
+	return views
+}
+
+// avoidsOutside reports whether the mechanism starts in a named regime. No clause leads out of them all.
+func (e *explainer) avoidsOutside(s model.State) bool {
+	start, ok := s.Initial.Const()
+	return ok && start != 0 && s.Regimes[0] == ""
+}
+
+func regimeName(s model.State, i int) string {
+	if s.Regimes[i] == "" {
+		return "(outside all)"
+	}
+	return s.Regimes[i]
+}
+
+func (e *explainer) regime(v view) Regime {
+	r := Regime{Name: v.name, Rates: []Equation{}, Effects: []Equation{}, Clauses: []Clause{}}
+	for _, s := range e.States {
+		if s.Regimes == nil && v.shows(s.Rate) {
+			r.Rates = append(r.Rates, e.rate(s, v.specialise(s.Rate)))
+		}
+	}
+	for _, effect := range e.Effects {
+		if v.shows(effect.Value) {
+			name, dimension := e.effect(effect.Kind)
+			if effect.Species != "" {
+				name += " " + strconv.Quote(effect.Species)
+			}
+			r.Effects = append(r.Effects, e.coherent(name, v.specialise(effect.Value), dimension))
+		}
+	}
+	if current := e.lowered.Current; !current.Is(0) && v.shows(current) {
+		_, dimension := e.effect(model.Current)
+		slope := algebra.TextbookDerivative(graph.Input(graph.Potential, ""))(v.specialise(current))
+		conductance := e.coherent("conductance", slope, dimension.Div(units.Voltage))
+		r.Conductance = &conductance
+	}
+	for _, c := range e.Clauses {
+		if condition := v.specialise(c.Condition); v.shows(c.Condition) && condition != graph.Bool(false) {
+			r.Clauses = append(r.Clauses, e.clause(c, v))
+		}
+	}
+	return r
+}
+
+func (e *explainer) effect(kind model.EffectKind) (string, units.Dimension) {
+	flow, rate := units.Amount.Div(units.Time), units.Molarity.Div(units.Time)
+	switch localised := e.Class.IsLocalised(); {
+	case kind == model.Current && localised:
+		return "current", units.Current
+	case kind == model.Current:
+		return "current density", currentDensity
+	case kind == model.Flux && localised:
+		return "molar flow rate", flow
+	case kind == model.Flux:
+		return "molar flux", flow.Div(units.Area)
+	}
+	other := map[model.EffectKind]struct {
+		name      string
+		dimension units.Dimension
+	}{
+		model.InternalRate:  {"internal concentration rate", rate},
+		model.ExternalRate:  {"external concentration rate", rate},
+		model.DiffusiveRate: {"diffusive concentration rate", rate},
+		model.SetInternal:   {"internal concentration", units.Molarity},
+		model.SetExternal:   {"external concentration", units.Molarity},
+		model.SetReversal:   {"reversal potential", units.Voltage},
+		model.SetPotential:  {"membrane potential", units.Voltage},
+	}[kind]
+	return other.name, other.dimension
+}
+
+// coherent returns the equation for a value in coherent units. Plain numbers are in Arbor's unit.
+func (e *explainer) coherent(name string, value graph.Node, d units.Dimension) Equation {
+	unit, label := units.Arbor(d)
+	if e.report.Plain {
+		value = graph.Div(value, graph.Const(unit.Scale.Float()))
+	}
+	return Equation{name, e.printer.Print(value, d), label}
+}
+
+// assignment returns the equation that gives a parameter or state a value in its own unit.
+func (e *explainer) assignment(to, value graph.Node) Equation {
+	v, label := e.variables[to], e.labels[to]
+	x, isConstant := value.Const()
+	if i := slices.IndexFunc(e.States, func(s model.State) bool { return s.Value() == to && s.Regimes != nil }); i >= 0 && isConstant {
+		return Equation{strings.TrimPrefix(v.Name, "_"), regimeName(e.States[i], int(x)), ""}
+	}
+	if isConstant && to.Uses() == graph.Parameter && !e.report.Plain && x-x == 0 {
+		return Equation{v.Name, strings.TrimSpace(strconv.FormatFloat(x, 'g', -1, 64) + " " + label), label}
+	}
+	return Equation{v.Name, e.printer.Quantity(value, v.Unit), label}
+}
+
+func (e *explainer) rate(s model.State, rate graph.Node) Equation {
+	v, label := e.variables[s.Value()], "ms⁻¹"
+	if s.Unit.Label != "" {
+		label = s.Unit.Label + "/ms"
+	}
+	return Equation{v.Name + "'", e.printer.Quantity(rate, units.Unit{Dimension: v.Unit.Dimension.Div(units.Time), Scale: v.Unit.Scale}), label}
+}
+
+// clause prints c. The model does not keep the dimension of an event's weight,
+// but any is as right as another, so it takes the one that reads shortest.
+func (e *explainer) clause(c model.Clause, v view) Clause {
+	switch c.Trigger {
+	case model.OnEdge:
+		return e.clauseWith(c, v, Clause{Trigger: "condition"})
+	case model.OnPost:
+		return e.clauseWith(c, v, Clause{Trigger: "post", Binding: e.bindEvent("t", units.Time)})
+	}
+	candidates := []units.Dimension{units.Real, units.Conductance, units.Current}
+	for _, u := range c.Updates {
+		candidates = append(candidates, e.variables[u.State].Unit.Dimension)
+	}
+	var best Clause
+	shortest := -1
+	for _, d := range candidates {
+		clause := e.clauseWith(c, v, Clause{Trigger: "event", Binding: e.bindEvent("w", d)})
+		length := len(clause.Condition)
+		for _, u := range clause.Updates {
+			length += len(u.Value)
+		}
+		if shortest < 0 || length < shortest {
+			best, shortest = clause, length
+		}
+	}
+	return best
+}
+
+func (e *explainer) bindEvent(name string, d units.Dimension) string {
+	if e.report.Plain {
+		d = units.Real
+	}
+	measure, label := units.Arbor(d)
+	name = e.declare(graph.Input(graph.Event, ""), name, model.Unit{Label: label, Measure: measure})
+	e.printer = e.newPrinter()
+	return name + ": " + d.String()
+}
+
+func (e *explainer) clauseWith(c model.Clause, v view, clause Clause) Clause {
+	clause.Exclusive, clause.Updates = c.Exclusive, []Equation{}
+	if condition := v.specialise(c.Condition); c.Trigger == model.OnEdge || condition != graph.Bool(true) {
+		clause.Condition = e.printer.Print(condition, units.Real)
+	}
+	for _, u := range c.Updates {
+		if u.Value != u.State {
+			clause.Updates = append(clause.Updates, e.assignment(u.State, v.specialise(u.Value)))
+		}
+	}
+	return clause
+}

@@ -1,0 +1,126 @@
+package explain
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+)
+
+// String lays r out for people.
+func (r *Report) String() string {
+	var page page
+	fmt.Fprintf(&page, "%s: %s mechanism\n", printable(r.Name), r.Class)
+	if r.Plain {
+		page.WriteString("Its units are not checked, so numbers are plain, in the units beside them.\n")
+	}
+	page.section("Reads", r.lines(r.Bindings))
+	page.section("Parameters", r.lines(r.Parameters))
+	initial := r.lines(r.Initial)
+	for _, s := range r.Settlings {
+		until := "until steady"
+		if s.Duration != "" {
+			until = "for " + s.Duration
+		}
+		initial = append(initial, "then evolve "+strings.Join(s.States, ", ")+" "+until)
+	}
+	page.section("Initial values", initial)
+	for _, regime := range r.Regimes {
+		var where string
+		if regime.Name != "" {
+			where = " in regime " + regime.Name
+		}
+		page.section("Rates"+where, r.lines(regime.Rates))
+		page.section("Effects"+where, r.lines(regime.Effects))
+		if regime.Conductance != nil {
+			page.section("Derived from the current"+where, r.lines([]Equation{*regime.Conductance}))
+		}
+		page.section("Clauses"+where, r.clauses(regime.Clauses))
+	}
+	var solvers, totals []string
+	for _, b := range r.Blocks {
+		var where string
+		if b.Regimes != nil {
+			where = " (in regime " + strings.Join(b.Regimes, ", ") + ")"
+		}
+		solvers = append(solvers, strings.Join(b.Variables, ", ")+where+": "+b.Method, "    because "+b.Reason)
+		for _, total := range b.Totals {
+			totals = append(totals, total+where)
+		}
+	}
+	page.section("Solvers", solvers)
+	page.section("Totals that the rates conserve", totals)
+	if m := r.Merging; m != nil {
+		verdict := map[bool]string{true: "Equal synapses can merge: ", false: "Equal synapses cannot merge: "}[m.Possible]
+		page.section("Merging", []string{verdict + m.Reason + "."})
+	}
+	page.section("Operations in a step", r.Step.lines())
+	return page.String()
+}
+
+type page struct{ strings.Builder }
+
+func (p *page) section(title string, lines []string) {
+	if len(lines) > 0 {
+		p.WriteString("\n" + title + "\n  " + strings.Join(lines, "\n  ") + "\n")
+	}
+}
+
+func printable(name string) string {
+	if strings.ContainsFunc(name, unicode.IsControl) {
+		return fmt.Sprintf("%q", name)
+	}
+	return name
+}
+
+// lines gives each `let` of an equation a line of its own.
+func (r *Report) lines(equations []Equation) (lines []string) {
+	for _, e := range equations {
+		parts := []string{e.Value}
+		if strings.HasPrefix(e.Value, "let ") {
+			parts = strings.Split(strings.ReplaceAll("\n"+e.Value, "; ", ";\n"), "\n")
+		}
+		head := strings.TrimSpace(e.Name + " = " + parts[0])
+		if r.Plain && e.Unit != "" {
+			head += "    # " + printable(e.Unit)
+		}
+		lines = append(lines, head)
+		for _, part := range parts[1:] {
+			lines = append(lines, "    "+part)
+		}
+	}
+	return lines
+}
+
+func (r *Report) clauses(clauses []Clause) (lines []string) {
+	for _, c := range clauses {
+		var head []string
+		if c.Binding != "" {
+			head = append(head, map[bool]string{true: "on ", false: "when "}[c.Exclusive]+c.Binding+" = "+c.Trigger)
+		}
+		if c.Condition != "" {
+			head = append(head, "when "+c.Condition)
+		}
+		lines = append(lines, strings.Join(head, "; "))
+		for _, line := range r.lines(c.Updates) {
+			lines = append(lines, "    "+line)
+		}
+	}
+	return lines
+}
+
+func (s Step) lines() []string {
+	lines := []string{fmt.Sprintf("%-16s %10s %10s", "", "as written", "optimised")}
+	row := func(name string, written, optimised int) {
+		lines = append(lines, fmt.Sprintf("%-16s %10d %10d", name, written, optimised))
+	}
+	row("additions", s.Written.Additions, s.Optimised.Additions)
+	row("multiplications", s.Written.Multiplications, s.Optimised.Multiplications)
+	row("divisions", s.Written.Divisions, s.Optimised.Divisions)
+	row("exponentials", s.Written.Exponentials, s.Optimised.Exponentials)
+	row("other functions", s.Written.Functions, s.Optimised.Functions)
+	row("tests and signs", s.Written.Others, s.Optimised.Others)
+	if s.Iterates {
+		lines = append(lines, "The step iterates; one turn is counted.")
+	}
+	return lines
+}
