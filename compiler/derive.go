@@ -1,14 +1,12 @@
 package compiler
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"arbpkg/compiler/internal/derive"
 	"arbpkg/compiler/internal/model"
 	"arbpkg/internal/diag"
-	"arbpkg/internal/source"
 	"arbpkg/internal/suggest"
 )
 
@@ -80,17 +78,7 @@ func (p *Program) setDefault(m *model.Mechanism, setting Setting, diagnostics *D
 	if i < 0 {
 		return m
 	}
-	parameter := m.Parameters[i]
-	value, faults := p.checked.Number(source.NewFile("", []byte(setting.Value.Value)), parameter.Unit)
-	for _, fault := range faults {
-		located := diagnostics.Errorf(setting.Value.At, "%s: %s", parameter.Name, fault.Message)
-		located.Severity, located.Hints = fault.Severity, fault.Hints
-	}
-	if !faults.HasErrors() && !(parameter.Low <= value && value <= parameter.High) {
-		diagnostics.Errorf(setting.Value.At, "%s", strings.TrimSpace(
-			fmt.Sprintf("%s must lie in [%g, %g] %s", parameter.Name, parameter.Low, parameter.High, parameter.Unit.Label)))
-	}
-	return derive.WithDefault(m, i, value)
+	return derive.WithDefault(m, i, p.parameterValue(m.Parameters[i], setting.Value, diagnostics))
 }
 
 func findParameter(m *model.Mechanism, name Text, diagnostics *Diagnostics) int {

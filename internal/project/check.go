@@ -94,19 +94,36 @@ func (c *Checked) CompileAll(ctx context.Context) (int, error) {
 // catalogue to have one, else the root package's, or a dependency's as KEY/NAME.
 // It returns nil only with an error, there or in c.Diagnostics.
 func (c *Checked) Mechanism(ctx context.Context, name string) (*compiler.Compiled, error) {
+	v := c.variantNamed(name, source.Span{})
+	if v.mechanism == nil {
+		return nil, nil
+	}
+	err := c.compile(ctx, []variant{v}, 1)
+	return c.compiled[v].code, err
+}
+
+// Instance is like Mechanism, but for the interpreter. The name was written at
+// the given place, if any. The result is nil only with an error in c.Diagnostics.
+func (c *Checked) Instance(name string, at source.Span) *compiler.Instance {
+	v := c.variantNamed(name, at)
+	if v.mechanism == nil {
+		return nil
+	}
+	instance, diagnostics := v.mechanism.Instance(compiler.Options{Integrator: v.integrator})
+	c.Diagnostics = append(c.Diagnostics, diagnostics...)
+	return instance
+}
+
+func (c *Checked) variantNamed(name string, at source.Span) variant {
 	listed := c.inCatalogues()
 	var names []string
 	for _, v := range listed {
 		names = append(names, v.mechanism.Name())
 	}
-	var v variant
 	if i := slices.Index(names, name); i >= 0 {
-		v = listed[i]
-	} else if v.mechanism = c.lookup(name, source.Span{}, names); v.mechanism == nil {
-		return nil, nil
+		return listed[i]
 	}
-	err := c.compile(ctx, []variant{v}, 1)
-	return c.compiled[v].code, err
+	return variant{mechanism: c.lookup(name, at, names)}
 }
 
 func (c *Checked) inCatalogues() []variant {

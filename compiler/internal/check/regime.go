@@ -198,6 +198,9 @@ func (f *face) eventValue(s *scope, e *syntax.Event) value {
 		dim = declared.dim
 	}
 	weight := counted(graph.Input(graph.Event, ""), arborUnit(dim).Measure)
+	if !e.Post && f.EventUnit == "" {
+		f.EventUnit = arborUnit(dim).Label
+	}
 	if e.Type == nil && !e.Post {
 		weight.doubt = "`" + e.Name.Text + "` is a real unless it is given a type, as in `" + e.Name.Text + ": conductance = event`"
 	}

@@ -36,6 +36,7 @@ type Mechanism struct {
 	Description string // the comment above its definition
 	Class       Class
 	At          source.Span
+	EventUnit   string // the unit of an event's weight; empty for a pure number, or if unknown
 
 	Parameters []Parameter
 	States     []State

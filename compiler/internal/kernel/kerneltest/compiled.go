@@ -18,7 +18,7 @@ import (
 )
 
 //go:embed c/host.c
-var host string
+var hostSource string
 
 // A Result is what the C host saw of a case.
 type Result struct {
@@ -71,7 +71,7 @@ func build(t testing.TB, target cctest.Target, programs []*kernel.Program, flags
 		}
 		arguments, list = append(arguments, file), list+"X("+entry+")"
 	}
-	return target.Build(t, cruntime.Headers(), host, slices.Concat(arguments, []string{list}, flags)...)
+	return target.Build(t, cruntime.Headers(), hostSource, slices.Concat(arguments, []string{list}, flags)...)
 }
 
 // Compare reports each array of got that has an entry further from want than

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/host"
 	"arbpkg/compiler/internal/kernel"
 )
 
@@ -138,28 +139,18 @@ func (c *Case) Interpret() Arrays {
 
 // interpreter returns a function that runs a kernel for instance k.
 func (c *Case) interpreter(stores kernel.Kernel, arrays Arrays) func(k int, event float64) {
-	in := graph.NewInterpreter(stores.Values()...)
 	return func(k int, event float64) {
-		inputs := make([]float64, len(in.Inputs()))
-		for i, input := range in.Inputs() {
+		host.Bind(stores, func(input graph.Node) *float64 {
 			switch kind := input.Uses(); {
 			case kind == graph.Event:
-				inputs[i] = event
+				return &event
 			case kind == graph.Multiplicity && c.Multiplicity == nil:
-				inputs[i] = 1
+				return new(1.0)
 			case kind == graph.Multiplicity:
-				inputs[i] = float64(c.Multiplicity[k])
-			default:
-				inputs[i] = *c.entry(arrays, input, k)
+				return new(float64(c.Multiplicity[k]))
 			}
-		}
-		for i, value := range in.Run(nil, inputs) {
-			if to := c.entry(arrays, stores[i].To, k); stores[i].Adds() {
-				*to += value
-			} else {
-				*to = value
-			}
-		}
+			return c.entry(arrays, input, k)
+		})()
 	}
 }
 

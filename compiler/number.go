@@ -1,0 +1,48 @@
+package compiler
+
+import (
+	"fmt"
+	"strings"
+
+	"arbpkg/compiler/internal/model"
+	"arbpkg/internal/source"
+)
+
+// Number computes a constant expression as a number in the named unit, which is
+// empty for a pure number.
+func (p *Program) Number(expression Text, unit string) (float64, Diagnostics) {
+	var diagnostics Diagnostics
+	return p.number(expression, model.Unit{Label: unit}, "", &diagnostics), diagnostics
+}
+
+// ParameterNumber computes a setting's value as a number in the unit of the
+// parameter that its key names. The number may lie outside the parameter's range.
+func (p *Program) ParameterNumber(in *Instance, setting Setting) (float64, Diagnostics) {
+	var diagnostics Diagnostics
+	i := findParameter(in.model, setting.Key, &diagnostics)
+	if i < 0 {
+		return 0, diagnostics
+	}
+	parameter := in.model.Parameters[i]
+	return p.number(setting.Value, parameter.Unit, parameter.Name+": ", &diagnostics), diagnostics
+}
+
+func (p *Program) parameterValue(parameter model.Parameter, expression Text, diagnostics *Diagnostics) float64 {
+	var faults Diagnostics
+	value := p.number(expression, parameter.Unit, parameter.Name+": ", &faults)
+	if !faults.HasErrors() && !(parameter.Low <= value && value <= parameter.High) {
+		faults.Errorf(expression.At, "%s", strings.TrimSpace(
+			fmt.Sprintf("%s must lie in [%g, %g] %s", parameter.Name, parameter.Low, parameter.High, parameter.Unit.Label)))
+	}
+	*diagnostics = append(*diagnostics, faults...)
+	return value
+}
+
+func (p *Program) number(expression Text, unit model.Unit, prefix string, diagnostics *Diagnostics) float64 {
+	value, faults := p.checked.Number(source.NewFile("", []byte(expression.Value)), unit)
+	for _, fault := range faults {
+		located := diagnostics.Errorf(expression.At, "%s%s", prefix, fault.Message)
+		located.Severity, located.Hints = fault.Severity, fault.Hints
+	}
+	return value
+}
