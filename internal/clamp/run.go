@@ -1,0 +1,177 @@
+package clamp
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"arbpkg/compiler"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/vary"
+)
+
+const (
+	// MaxNumbers limits the work and memory of a run: rows × columns × sweeps × samples.
+	MaxNumbers = 100_000_000
+	// slack is the part of a step by which round-off may miss its boundary.
+	slack = 1e-6
+)
+
+// End returns the time at which a run ends.
+func (p *Protocol) End() float64 {
+	var end float64
+	for _, step := range p.Steps {
+		end += step.Duration
+	}
+	if end = max(end, p.Duration); end > 0 {
+		return end
+	}
+	for _, event := range p.Events {
+		end = max(end, event.Time)
+	}
+	for _, time := range p.Posts {
+		end = max(end, time)
+	}
+	for _, pulse := range p.Pulses {
+		end = max(end, pulse.To)
+	}
+	return end + defaultDuration
+}
+
+// stepAt returns the index of the time step that holds a time.
+func (p *Protocol) stepAt(time float64) float64 { return math.Floor(time/p.Dt + slack) }
+
+// Run carries out p, with a row for the start of each time step and one for the end.
+func Run(ctx context.Context, instance *compiler.Instance, p *Protocol) (*Table, error) {
+	table := &Table{Mechanism: instance.Info().Name, Columns: columns(instance.Readings())}
+	levels, samples := []float64{math.NaN()}, 1
+	for _, step := range p.Steps {
+		if len(step.Levels) > 1 {
+			levels, table.IsFamily = step.Levels, true
+		}
+	}
+	if len(p.Vary) > 0 {
+		table.Samples, samples = p.Samples, p.Samples
+	}
+	rows := p.stepAt(p.End()) + 1
+	if numbers := rows * float64(len(table.Columns)) * float64(len(levels)) * float64(samples); !(numbers <= MaxNumbers) {
+		return nil, diag.Errorf(compiler.Span{}, "this run would compute %.3g numbers, and the limit is %.3g", numbers, float64(MaxNumbers)).
+			Hint("take a larger dt, a shorter time, or fewer potentials or samples")
+	}
+	plan, conditions := p.plan(int(rows)), p.Sampled()
+	for _, level := range levels {
+		potentials := p.potentials(int(rows), level)
+		var runs [][][]float64
+		for _, c := range conditions {
+			run, err := plan.run(ctx, instance, c, potentials)
+			if err != nil {
+				return nil, err
+			}
+			runs = append(runs, run)
+		}
+		sweep := Sweep{Level: level, Values: append([][]float64{plan.times, potentials}, runs[0]...)}
+		if table.Samples > 0 {
+			sweep.summarise(runs)
+		}
+		table.Sweeps = append(table.Sweeps, sweep)
+	}
+	return table, nil
+}
+
+// potentials returns the potential of each row, with the family at one level.
+func (p *Protocol) potentials(rows int, level float64) []float64 {
+	potentials := slices.Repeat([]float64{p.Potential}, rows)
+	var time float64
+	for _, step := range p.Steps {
+		v, from := level, int(p.stepAt(time))
+		if time += step.Duration; len(step.Levels) == 1 {
+			v = step.Levels[0]
+		}
+		to := int(p.stepAt(time))
+		if to == rows-1 {
+			to = rows // no time is spent back at the holding potential
+		}
+		for row := from; row < to; row++ {
+			potentials[row] = v
+		}
+	}
+	return potentials
+}
+
+// A plan is what happens in each time step, in all sweeps.
+type plan struct {
+	*Protocol
+	times           []float64
+	weights, spikes map[int][]float64
+	currents        map[int]map[string]float64 // of all pulses together, where that changes
+}
+
+func (p *Protocol) plan(rows int) *plan {
+	plan := &plan{p, make([]float64, rows), map[int][]float64{}, map[int][]float64{}, map[int]map[string]float64{}}
+	for row := range plan.times {
+		plan.times[row] = along(0, p.Dt, row)
+	}
+	rowAt := func(time float64) int { return int(min(p.stepAt(time), float64(rows))) }
+	// Arbor orders simultaneous events by their weights.
+	for _, event := range slices.SortedFunc(slices.Values(p.Events), func(a, b Event) int {
+		return cmp.Or(cmp.Compare(a.Time, b.Time), cmp.Compare(a.Weight, b.Weight))
+	}) {
+		row := rowAt(event.Time)
+		plan.weights[row] = append(plan.weights[row], event.Weight)
+	}
+	for _, time := range slices.Sorted(slices.Values(p.Posts)) {
+		row := rowAt(time)
+		plan.spikes[row] = append(plan.spikes[row], min(float64(row+1)*p.Dt-time, p.Dt))
+	}
+	for _, edge := range p.Pulses {
+		for _, row := range []int{rowAt(edge.From), rowAt(edge.To)} {
+			currents := map[string]float64{}
+			for _, pulse := range p.Pulses {
+				if currents[pulse.Species] += 0; rowAt(pulse.From) <= row && row < rowAt(pulse.To) {
+					currents[pulse.Species] += pulse.Current
+				}
+			}
+			plan.currents[row] = currents
+		}
+	}
+	return plan
+}
+
+// run returns the values of each reading.
+func (p *plan) run(ctx context.Context, instance *compiler.Instance, c compiler.Conditions, potentials []float64) ([][]float64, error) {
+	values := make([][]float64, len(instance.Readings()))
+	for i := range values {
+		values[i] = make([]float64, len(potentials))
+	}
+	instance.Reset(c)
+	for row, potential := range potentials {
+		if row%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		for species, current := range p.currents[row] {
+			instance.Impose(species, c.Ions[species].Current+current)
+		}
+		for i, value := range instance.Begin(p.Dt, potential, p.weights[row]) {
+			values[i][row] = value
+		}
+		instance.Finish(p.spikes[row])
+	}
+	return values, nil
+}
+
+// summarise replaces the readings by the bands of all runs.
+func (s *Sweep) summarise(runs [][][]float64) {
+	s.Low, s.High = slices.Clone(s.Values), slices.Clone(s.Values)
+	across := make([]float64, len(runs))
+	for column := imposedColumns; column < len(s.Values); column++ {
+		s.Low[column], s.High[column] = slices.Clone(s.Values[column]), slices.Clone(s.Values[column])
+		for row := range s.Values[column] {
+			for i, run := range runs {
+				across[i] = run[column-imposedColumns][row]
+			}
+			band := vary.Summarise(across)
+			s.Low[column][row], s.Values[column][row], s.High[column][row] = band.Low, band.Median, band.High
+		}
+	}
+}
