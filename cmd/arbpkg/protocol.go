@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -15,7 +16,13 @@ import (
 func addProtocolFlags(command *cobra.Command) *clamp.Spec {
 	spec, flags := new(clamp.Spec), command.Flags()
 	one := func(to *compiler.Text, name, usage string) {
-		flags.Func(name, usage, func(value string) error { *to = clamp.FlagText(name, value); return nil })
+		flags.Func(name, usage, func(value string) error {
+			if value == "" { // perhaps a shell variable that was never set
+				return errors.New("it is empty")
+			}
+			*to = clamp.FlagText(name, value)
+			return nil
+		})
 	}
 	many := func(to *[]compiler.Text, name, usage string) {
 		flags.Func(name, usage, func(value string) error { *to = append(*to, clamp.FlagText(name, value)); return nil })

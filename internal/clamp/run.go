@@ -12,7 +12,9 @@ import (
 )
 
 const (
-	// MaxNumbers limits the work and memory of a run: rows × columns × sweeps × samples.
+	// maxResults limits the size of a table: rows × columns × sweeps.
+	maxResults = 10_000_000
+	// MaxNumbers limits the work of a run: that size × samples.
 	MaxNumbers = 100_000_000
 	// slack is the part of a step by which round-off may miss its boundary.
 	slack = 1e-6
@@ -55,8 +57,9 @@ func Run(ctx context.Context, instance *compiler.Instance, p *Protocol) (*Table,
 		table.Samples, samples = p.Samples, p.Samples
 	}
 	rows := p.stepAt(p.End()) + 1
-	if numbers := rows * float64(len(table.Columns)) * float64(len(levels)) * float64(samples); !(numbers <= MaxNumbers) {
-		return nil, diag.Errorf(compiler.Span{}, "this run would compute %.3g numbers, and the limit is %.3g", numbers, float64(MaxNumbers)).
+	limit := min(maxResults*float64(samples), MaxNumbers)
+	if numbers := rows * float64(len(table.Columns)) * float64(len(levels)) * float64(samples); !(numbers <= limit) {
+		return nil, diag.Errorf(compiler.Span{}, "this run would compute %.3g numbers, and the limit is %.3g", numbers, limit).
 			Hint("take a larger dt, a shorter time, or fewer potentials or samples")
 	}
 	plan, conditions := p.plan(int(rows)), p.Sampled()

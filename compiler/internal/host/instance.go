@@ -1,3 +1,5 @@
+// Package host stands in for Arbor: it runs kernels on the graph's interpreter,
+// and makes Arbor's calls, in Arbor's order, for one instance of a mechanism.
 package host
 
 import (
@@ -40,7 +42,7 @@ type sum struct {
 func New(lowered *lower.Result) *Instance {
 	p := lowered.Program
 	in := &Instance{lowered: lowered, numbers: map[graph.Node]*float64{}}
-	bind := func(k kernel.Kernel) func() { return Bind(k, in.place) }
+	bind := func(k kernel.Kernel) func() { return k.Bind(in.place) }
 	in.init, in.currents, in.advance = bind(p.Init), bind(p.Currents), bind(p.Advance)
 	in.writeIons, in.event, in.post = bind(p.WriteIons), bind(p.Event), bind(p.Post)
 	in.potential, in.weight = in.named(graph.Potential, ""), in.named(graph.Weight, "")

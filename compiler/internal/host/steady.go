@@ -54,7 +54,7 @@ func (in *Instance) prepareSteady() *steady {
 			moving = append(moving, x)
 		}
 	}
-	s := &steady{refresh: Bind(in.lowered.Refresh, in.place)}
+	s := &steady{refresh: in.lowered.Refresh.Bind(in.place)}
 	var solver solve.Solver
 	var settle kernel.Kernel
 	settled, form := solver.Settle(system, nil, graph.Node{}), algebra.AffineIn(moving...)
@@ -72,7 +72,7 @@ func (in *Instance) prepareSteady() *steady {
 			relaxations = append(relaxations, graph.Div(f.Constant, speed), graph.Div(graph.Const(1), speed))
 		}
 	}
-	s.settle, s.relaxations = Bind(settle, in.place), reader(relaxations, in.place)
+	s.settle, s.relaxations = settle.Bind(in.place), kernel.Reader(relaxations, in.place)
 	in.steady = s
 	return s
 }

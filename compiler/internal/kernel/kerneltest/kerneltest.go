@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"arbpkg/compiler/internal/graph"
-	"arbpkg/compiler/internal/host"
 	"arbpkg/compiler/internal/kernel"
 )
 
@@ -140,7 +139,7 @@ func (c *Case) Interpret() Arrays {
 // interpreter returns a function that runs a kernel for instance k.
 func (c *Case) interpreter(stores kernel.Kernel, arrays Arrays) func(k int, event float64) {
 	return func(k int, event float64) {
-		host.Bind(stores, func(input graph.Node) *float64 {
+		stores.Bind(func(input graph.Node) *float64 {
 			switch kind := input.Uses(); {
 			case kind == graph.Event:
 				return &event

@@ -1,15 +1,10 @@
-// Package host stands in for Arbor: it runs kernels on the graph's interpreter,
-// and makes Arbor's calls, in Arbor's order, for one instance of a mechanism.
-package host
+package kernel
 
-import (
-	"arbpkg/compiler/internal/graph"
-	"arbpkg/compiler/internal/kernel"
-)
+import "arbpkg/compiler/internal/graph"
 
-// Bind returns a function that runs k once, on the numbers at which place points.
-func Bind(k kernel.Kernel, place func(input graph.Node) *float64) func() {
-	compute := reader(k.Values(), place)
+// Bind returns a function that interprets k once, on the numbers at which place points.
+func (k Kernel) Bind(place func(input graph.Node) *float64) func() {
+	compute := Reader(k.Values(), place)
 	targets, adds := make([]*float64, len(k)), make([]bool, len(k))
 	for i, store := range k {
 		targets[i], adds[i] = place(store.To), store.Adds()
@@ -25,8 +20,8 @@ func Bind(k kernel.Kernel, place func(input graph.Node) *float64) func() {
 	}
 }
 
-// reader returns a function that computes roots. Each call overwrites the last result.
-func reader(roots []graph.Node, place func(graph.Node) *float64) func() []float64 {
+// Reader returns a function that computes roots. Each call overwrites the last result.
+func Reader(roots []graph.Node, place func(graph.Node) *float64) func() []float64 {
 	in := graph.NewInterpreter(roots...)
 	var sources []*float64
 	for _, input := range in.Inputs() {
