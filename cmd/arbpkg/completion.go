@@ -34,6 +34,7 @@ func (a *app) addCompletion(root *cobra.Command) {
 		"build":         catalogues,
 		"path":          upTo(1, catalogues),
 		"inspect":       upTo(1, orFiles(a.fromManifest(complete.Mechanisms))),
+		"plot":          upTo(1, a.fromManifest(complete.Mechanisms)),
 		"clamp":         upTo(1, a.fromManifest(complete.Mechanisms)),
 		"explain":       upTo(1, a.fromManifest(complete.Mechanisms)),
 		"add":           upTo(1, words(registry.BundledNames)),

@@ -15,7 +15,7 @@ func groupCommands(root *cobra.Command) {
 		{"Project", "new init fmt check build path inspect doctor version help"},
 		{"Dependencies", "add remove update fetch tree why vendor verify diff"},
 		{"Registry", "search publish yank registry"},
-		{"Modelling", "clamp eval explain test"},
+		{"Modelling", "plot clamp eval explain test"},
 		{"Integration", "cmake-dir spack cache completion"},
 	} {
 		root.AddGroup(&cobra.Group{ID: area.title, Title: area.title + ":"})

@@ -8,7 +8,9 @@ package figure
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -17,6 +19,8 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"arbpkg/internal/atomicfile"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
 )
 
 // A Figure is a grid of lettered panels. None of its text is read as markup.
@@ -104,4 +108,18 @@ func (f Figure) Render(format Format) ([]byte, error) {
 	// Few machines have Liberation Sans. These others have the same widths.
 	const family = "\n\tstyle=\"font-family:Liberation Sans"
 	return bytes.ReplaceAll(out.Bytes(), []byte(family), []byte(family+",Arial,Helvetica,sans-serif")), nil
+}
+
+// Warnings tells of the panels whose curves have gaps, which are easy to miss.
+func (f Figure) Warnings() (warnings diag.List) {
+	for _, p := range f.Panels {
+		for _, s := range p.Series {
+			if i := slices.IndexFunc(s.Y, func(y float64) bool { return math.IsNaN(y) || math.IsInf(y, 0) }); i >= 0 {
+				warnings.Warnf(source.Span{}, "a curve has a gap: %s is %g at %s",
+					printable(strings.TrimSpace(p.Y.Name+" "+s.Name)), s.Y[i], strings.TrimSpace(fmt.Sprintf("%.4g %s", s.X[i], p.X.Unit)))
+				break
+			}
+		}
+	}
+	return warnings
 }

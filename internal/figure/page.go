@@ -35,7 +35,7 @@ type page struct {
 // A column has room for the widest axis and legend of its panels, so that their data line up.
 type column struct{ axis, data, legend vg.Length }
 
-func (c column) width() vg.Length { return c.axis + c.data + c.legend + margin }
+func (c column) width() vg.Length { return c.axis + c.data + max(c.legend, 2*gap) + margin }
 
 func layOut(f Figure) page {
 	p := page{Figure: f, columns: []column{{data: loneDataWidth}}, width: margin}

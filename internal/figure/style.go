@@ -20,7 +20,7 @@ func (p Panel) pen(i int) pen {
 	// Okabe and Ito's colours for colour-blind readers, without their pale yellow.
 	colours := []uint32{0x0072b2, 0xd55e00, 0x009e73, 0x000000, 0xcc79a7, 0xe69f00, 0x56b4e9}
 	dashes := [][]vg.Length{nil, {5, 2}, {1.5, 1.5}, {6, 1.5, 1.5, 1.5}}
-	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.SquareGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
+	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
 
 	colour := rgb(colours[i%len(colours)])
 	line := draw.LineStyle{Width: 1.3, Dashes: dashes[i%len(dashes)]}

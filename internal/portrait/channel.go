@@ -1,0 +1,161 @@
+package portrait
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"arbpkg/internal/clamp"
+	"arbpkg/internal/figure"
+)
+
+// channel shows the gating, the I–V curve and the currents under voltage steps.
+func (s *subject) channel(ctx context.Context) ([]figure.Panel, error) {
+	total := s.reading("current", "")
+	if len(s.spec.Steps) == 0 {
+		s.chooseHold()
+	}
+	panels := s.gating(ctx)
+	if len(s.spec.Steps) == 0 {
+		s.chooseSteps(total)
+	}
+	currents := s.readings("current")
+	if len(currents) < 3 {
+		currents = []int{total} // one species would repeat the total
+	}
+	steady := s.sweep(ctx, s.potential(), s.Steady)
+	curve := figure.Panel{Title: "I–V relation", X: s.potential().axis, Y: figure.Axis{Name: "Current", Unit: s.Readings()[total].Unit}}
+	if len(s.readings("state")) == 0 && len(s.spec.Steps) == 0 {
+		curve.Series = steady[total : total+1]
+		return append(panels, curve), nil
+	}
+	table, err := clamp.Run(ctx, s.Instance, &s.protocol)
+	if err != nil {
+		return nil, err
+	}
+	peaks, err := s.peaks(ctx, s.protocol)
+	if err != nil {
+		return nil, err
+	}
+	var families []figure.Panel
+	for _, i := range currents {
+		species := ionName(s.Readings()[i].Name)
+		if i == total && len(currents) > 1 {
+			species = "total"
+		}
+		steady[i].Name = strings.TrimSpace(species + " steady")
+		curve.Series = append(curve.Series, steady[i])
+		if peaks != nil && (i != total || len(currents) == 1) {
+			peaks[i].Name = strings.TrimSpace(species + " peak")
+			curve.Series = append(curve.Series, peaks[i])
+		}
+		families = append(families, trace("Steps from "+millivolts(s.protocol.Potential), table, i))
+	}
+	panels = append(append(panels, curve), families...)
+	// No time constants describe a kinetic scheme, so its states are shown as they move.
+	if len(s.readings("state")) > len(s.Gates(s.protocol.Conditions)) {
+		panels = append(panels, states("States", table)...)
+	}
+	return panels, nil
+}
+
+// opensOnHyperpolarisation reports whether the only gate shuts as the potential rises, as that of Ih does.
+func (s *subject) opensOnHyperpolarisation() bool {
+	low, high := s.protocol.Conditions, s.protocol.Conditions
+	low.Potential, high.Potential = -120, 0
+	gates := s.Gates(low)
+	return len(gates) == 1 && s.Gates(high)[0].Steady < gates[0].Steady/2
+}
+
+// chooseHold picks a potential at which the channel is shut, and ready to open.
+func (s *subject) chooseHold() {
+	switch {
+	case s.spec.Hold.Value != "":
+	case s.opensOnHyperpolarisation():
+		s.protocol.Potential = -40
+	default:
+		s.protocol.Potential = -90
+	}
+}
+
+// chooseSteps makes a family that lasts until most of its large currents have settled.
+func (s *subject) chooseSteps(current int) {
+	from, to, by := -80.0, 60.0, 10.0
+	if s.opensOnHyperpolarisation() {
+		from, to = -140, -40
+	}
+	if len(s.protocol.Vary) > 0 {
+		by = 20 // leaves room for the bands
+	}
+	levels := spaced(from, to, int((to-from)/by))
+	times, swings := make([]float64, len(levels)), make([]float64, len(levels))
+	for i, v := range levels {
+		times[i], swings[i] = s.settling(current, v, nil)
+	}
+	var large []float64
+	for i, swing := range swings {
+		if swing >= slices.Max(swings)/5 {
+			large = append(large, times[i])
+		}
+	}
+	slices.Sort(large)
+	length := window(0)
+	if len(large) > 0 {
+		length = window(large[len(large)*3/4])
+	}
+	if s.protocol.Duration > 0 {
+		length = s.protocol.Duration / 1.3
+	}
+	s.chooseDt(length, append(levels, s.protocol.Potential)...)
+	s.protocol.Steps = []clamp.Step{{Levels: []float64{s.protocol.Potential}, Duration: length / 10}, {Levels: levels, Duration: length}}
+	s.protocol.Duration = 1.3 * length
+}
+
+// peaks returns, for each reading, its value of greatest magnitude during the
+// protocol's family of steps, against their potentials. It is nil without a family.
+func (s *subject) peaks(ctx context.Context, p clamp.Protocol) ([]figure.Series, error) {
+	family := slices.IndexFunc(p.Steps, func(step clamp.Step) bool { return len(step.Levels) > 1 })
+	if family < 0 {
+		return nil, nil
+	}
+	var start float64
+	for _, step := range p.Steps[:family] {
+		start += step.Duration
+	}
+	samples, levels := p.Sampled(), slices.Sorted(slices.Values(p.Steps[family].Levels))
+	p.Steps = append(slices.Clone(p.Steps[:family]), clamp.Step{Levels: levels, Duration: p.Steps[family].Duration})
+	p.Vary, p.Duration = nil, 0
+
+	// The peak of a median is not the median of the peaks, so each sample is run alone.
+	found := make([][][]float64, len(levels))
+	for _, p.Conditions = range samples {
+		table, err := clamp.Run(ctx, s.Instance, &p)
+		if err != nil {
+			return nil, err
+		}
+		for k, sweep := range table.Sweeps {
+			var extremes []float64
+			for _, values := range sweep.Values[firstReading:] {
+				extremes = append(extremes, extreme(values[min(int(start/p.Dt+1e-6), len(values)-1):]))
+			}
+			found[k] = append(found[k], extremes)
+		}
+	}
+	var series []figure.Series
+	for k, level := range levels {
+		series = extend(series, level, found[k])
+	}
+	for i := range series {
+		series[i].Marked = true
+	}
+	return series, nil
+}
+
+func extreme(values []float64) float64 {
+	low, high := slices.Min(values), slices.Max(values)
+	if math.Abs(low) > math.Abs(high) {
+		return low
+	}
+	return high
+}
