@@ -99,22 +99,5 @@ func (d *Draft) Save(also func() error) error {
 }
 
 func (d *Draft) replaceFile(old, data []byte) error {
-	path, err := filepath.EvalSymlinks(filepath.Join(d.manifest.Dir, FileName))
-	if err != nil {
-		return err
-	}
-	info, err := os.Stat(path)
-	if err != nil {
-		return err
-	}
-	if now, err := os.ReadFile(path); err != nil {
-		return err
-	} else if !bytes.Equal(now, old) {
-		return fmt.Errorf("%s was changed by something else meanwhile; try again", d.manifest.File.Path)
-	}
-	if err := atomicfile.Write(path, data, info.Mode().Perm()); err != nil {
-		return err
-	}
-	os.Chmod(path, info.Mode().Perm()) // undoes the umask, where the file system has modes
-	return nil
+	return atomicfile.Replace(filepath.Join(d.manifest.Dir, FileName), old, data)
 }

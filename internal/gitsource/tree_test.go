@@ -64,7 +64,7 @@ func TestRefusedTrees(t *testing.T) {
 			_, _, err := s.Get(t.Context(), Request{Address: address(t, repo.URL), Revision: Revision{Tag, tag}}, Pin{})
 			wantError(t, err, "cannot use "+tag, c.want)
 			check(t, filepath.WalkDir(filepath.Dir(filepath.Dir(s.Cache.Dir())), func(path string, entry fs.DirEntry, err error) error {
-				if err == nil && !entry.IsDir() {
+				if err == nil && !entry.IsDir() && path != filepath.Join(s.Cache.Dir(), "v1", "arbpkg-cache") { // the mark of every cache
 					t.Errorf("%s was left behind", path)
 				}
 				return err
