@@ -104,8 +104,8 @@ func (c *Calculator) Enter(line string) (*Formula, Diagnostics) {
 	var unreadable Diagnostics
 	if len(c.samples) > 0 {
 		f.samples = c.sample(value, unknowns, at, &diagnostics)
-	} else if syntax.ParseExpr(source.NewFile("", []byte(f.text)), &unreadable); unreadable.HasErrors() {
-		diagnostics.Errorf(at, "the result is too large to be written in Arblang: %s", unreadable[0].Message)
+	} else if syntax.ParseExpr(source.NewFile("", []byte(f.text)), &unreadable); f.symbolic && unreadable.HasErrors() {
+		diagnostics.Errorf(at, "the result cannot be written in Arblang: %s", unreadable[0].Message)
 	}
 	if diagnostics.HasErrors() {
 		return nil, diagnostics
@@ -163,6 +163,7 @@ func newFormula(v check.Value, printer *symbolic.Printer) *Formula {
 		for _, field := range v.Fields {
 			part := newFormula(field.Value, printer)
 			f.fields[field.Name], text = part, append(text, field.Name+" = "+part.text+";")
+			f.symbolic = f.symbolic || part.symbolic
 		}
 		f.text = strings.Join(append(text, "}"), " ")
 	case v.Node.Uses() == 0:

@@ -28,7 +28,7 @@ Without an expression, read one line after another, and keep what "let" and "def
 		Example: `  arbpkg eval --as ms "10 pF / 2 nS"
   arbpkg eval -- "-65 mV + 0.01 V"
   arbpkg eval --let v:voltage --diff v "exp(-v/10 mV)"
-  arbpkg eval --vary "g = 1 to 10 nS" "10 pF / g"`,
+  arbpkg eval --vary "leak = 1 to 10 nS" "10 pF / leak"`,
 		RunE: a.action(func(ctx context.Context, words []string) error { return a.eval(ctx, words, options) }),
 	}
 	flags := command.Flags()

@@ -8,7 +8,10 @@ import (
 	"arbpkg/compiler/internal/algebra"
 	"arbpkg/compiler/internal/graph"
 	"arbpkg/compiler/internal/model"
+	"arbpkg/compiler/internal/syntax"
 	"arbpkg/compiler/internal/units"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
 )
 
 // A view picks the equations of one regime, or those that no regime changes.
@@ -142,32 +145,42 @@ func (e *explainer) rate(s model.State, rate graph.Node) Equation {
 	return Equation{v.Name + "'", e.printer.Quantity(rate, units.Unit{Dimension: v.Unit.Dimension.Div(units.Time), Scale: v.Unit.Scale}), label}
 }
 
-// clause prints c. The model does not keep the dimension of an event's weight,
-// but any is as right as another, so it takes the one that reads shortest.
 func (e *explainer) clause(c model.Clause, v view) Clause {
+	clause := Clause{Trigger: "condition", Exclusive: c.Exclusive, Updates: []Equation{}}
 	switch c.Trigger {
-	case model.OnEdge:
-		return e.clauseWith(c, v, Clause{Trigger: "condition"})
 	case model.OnPost:
-		return e.clauseWith(c, v, Clause{Trigger: "post", Binding: e.bindEvent("t", units.Time)})
+		clause.Trigger, clause.Binding = "post", e.bindEvent("t", units.Time)
+	case model.OnEvent:
+		clause.Trigger, clause.Binding = "event", e.bindEvent("w", dimensionOf(e.EventUnit))
 	}
-	candidates := []units.Dimension{units.Real, units.Conductance, units.Current}
+	if condition := v.specialise(c.Condition); c.Trigger == model.OnEdge || condition != graph.Bool(true) {
+		clause.Condition = e.printer.Print(condition, units.Real)
+	}
 	for _, u := range c.Updates {
-		candidates = append(candidates, e.variables[u.State].Unit.Dimension)
-	}
-	var best Clause
-	shortest := -1
-	for _, d := range candidates {
-		clause := e.clauseWith(c, v, Clause{Trigger: "event", Binding: e.bindEvent("w", d)})
-		length := len(clause.Condition)
-		for _, u := range clause.Updates {
-			length += len(u.Value)
-		}
-		if shortest < 0 || length < shortest {
-			best, shortest = clause, length
+		if u.Value != u.State {
+			clause.Updates = append(clause.Updates, e.assignment(u.State, v.specialise(u.Value)))
 		}
 	}
-	return best
+	return clause
+}
+
+// dimensionOf returns the dimension of a label made of built-in units.
+func dimensionOf(label string) (d units.Dimension) {
+	term := syntax.ParseUnit(source.NewFile("", []byte(label)), new(diag.List))
+	if term == nil {
+		return units.Real
+	}
+	for _, f := range term.Factors {
+		unit, _ := units.Builtin(f.Name.Names[0].Text)
+		if f.Exponent != nil {
+			unit.Dimension = unit.Dimension.Pow(int64(f.Exponent.Num), int64(f.Exponent.Den))
+		}
+		if f.Op == syntax.Slash {
+			unit.Dimension = units.Real.Div(unit.Dimension)
+		}
+		d = d.Mul(unit.Dimension)
+	}
+	return d
 }
 
 func (e *explainer) bindEvent(name string, d units.Dimension) string {
@@ -178,17 +191,4 @@ func (e *explainer) bindEvent(name string, d units.Dimension) string {
 	name = e.declare(graph.Input(graph.Event, ""), name, model.Unit{Label: label, Measure: measure})
 	e.printer = e.newPrinter()
 	return name + ": " + d.String()
-}
-
-func (e *explainer) clauseWith(c model.Clause, v view, clause Clause) Clause {
-	clause.Exclusive, clause.Updates = c.Exclusive, []Equation{}
-	if condition := v.specialise(c.Condition); c.Trigger == model.OnEdge || condition != graph.Bool(true) {
-		clause.Condition = e.printer.Print(condition, units.Real)
-	}
-	for _, u := range c.Updates {
-		if u.Value != u.State {
-			clause.Updates = append(clause.Updates, e.assignment(u.State, v.specialise(u.Value)))
-		}
-	}
-	return clause
 }

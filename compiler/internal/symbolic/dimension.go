@@ -3,6 +3,7 @@ package symbolic
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"arbpkg/compiler/internal/graph"
 	"arbpkg/compiler/internal/units"
@@ -28,7 +29,10 @@ func (p *Printer) ofAtom(a *atom) leaning {
 		l = p.ofSums(a.args[1:]...)
 	default:
 		if num, den, ok := rootOf(a); ok {
-			l.Dimension = p.ofSums(a.args[0]).Pow(num, den)
+			l = p.ofSums(a.args[0])
+			if l.Dimension = l.Pow(num, den); strings.Contains(l.String(), "^(") {
+				l = leaning{free: true} // units with fractional powers are a last resort
+			}
 		}
 	}
 	if !isWritable(l.Dimension) {
@@ -46,11 +50,15 @@ func (p *Printer) ofSums(sums ...sum) leaning {
 			return leaning{Dimension: p.ofFactors(t)}
 		}
 	}
-	i := slices.IndexFunc(terms, func(t term) bool { return len(t.factors) > 0 })
-	if i < 0 || slices.ContainsFunc(terms, func(t term) bool { return t.isBare() && len(t.factors) == 0 }) {
-		return leaning{free: true}
+	// Else a line such as 2·v + 3 mV goes with its variable, and all else is taken for a real.
+	if len(sums[0]) == 2 && !slices.ContainsFunc(terms, term.isBare) {
+		for i, t := range sums[0] {
+			if len(t.factors) == 1 && t.factors[0].op == graph.OpInput && len(sums[0][1-i].factors) == 0 && math.Abs(t.coefficient) > 1 {
+				return leaning{p.ofFactors(t), true}
+			}
+		}
 	}
-	return leaning{p.ofFactors(terms[i]), true}
+	return leaning{free: true}
 }
 
 func (p *Printer) ofFactors(t term) (d units.Dimension) {

@@ -76,7 +76,7 @@ func (p *Printer) fraction(x float64, d units.Dimension, hasAbove bool) (above, 
 	case isInverse(direct) && !isInverse(inverse):
 		divides = inverse.digits() < longNumber || direct.digits() == longNumber
 	default:
-		divides = divides && direct.digits() == longNumber
+		divides = divides && !isInverse(inverse) && direct.digits() == longNumber
 	}
 	if divides {
 		return one, inverse

@@ -82,6 +82,9 @@ func (p *Printer) sum(s sum, d units.Dimension) *text {
 	if len(s) == 0 {
 		return join(productLevel, p.literal(0, d).String())
 	}
+	if len(s[0].factors) == 0 { // a constant goes last, unless only it can lead without a sign
+		s = slices.Concat(s[1:], s[:1])
+	}
 	if i := slices.IndexFunc(s, func(t term) bool { return t.coefficient > 0 }); i > 0 {
 		s = slices.Concat(s[i:i+1], s[:i], s[i+1:])
 	}

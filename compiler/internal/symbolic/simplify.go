@@ -140,7 +140,7 @@ func (z *simplifier) shortest(s sum) sum {
 	if len(s) < 2 {
 		return s
 	}
-	best, longest := z.factorise(s), 0
+	best, longest, written := z.factorise(s), 0, len(s)
 	for range deepestExpansion {
 		expanded, ok := expand(s)
 		if !ok {
@@ -148,7 +148,10 @@ func (z *simplifier) shortest(s sum) sum {
 		}
 		longest = max(longest, len(expanded))
 		s = collect(expanded)
-		if candidate := z.factorise(s); len(s) < longest && candidate.size() < best.size() {
+		if len(s) == longest || len(s) > written+1 {
+			continue
+		}
+		if candidate := z.factorise(s); candidate.size() < worthExpanding*best.size() {
 			best = candidate
 		}
 	}
@@ -159,6 +162,7 @@ func (z *simplifier) shortest(s sum) sum {
 const (
 	deepestExpansion = 3
 	mostTerms        = 64
+	worthExpanding   = 0.8 // of the size, since it costs the form that the author chose
 )
 
 // expand multiplies out one level of parentheses. It fails if there are none, or too many terms result.
