@@ -22,7 +22,7 @@ func (p chart) drawCurves(c draw.Canvas) {
 		for i := range xs {
 			out[i] = vg.Point{X: toX(xs[i]), Y: toY(ys[i])}
 		}
-		return thin(out)
+		return straighten(thin(out))
 	}
 	for i, s := range p.Series {
 		if s.Low == nil {
@@ -42,8 +42,8 @@ func (p chart) drawCurves(c draw.Canvas) {
 			line := points(s.X[r.from:r.to], s.Y[r.from:r.to])
 			c.StrokeLines(pen.line, line)
 			if s.Marked || len(line) == 1 {
-				for _, point := range line {
-					c.DrawGlyphNoClip(pen.symbol, point)
+				for k := r.from; k < r.to; k++ {
+					c.DrawGlyphNoClip(pen.symbol, vg.Point{X: toX(s.X[k]), Y: toY(s.Y[k])})
 				}
 			}
 		}
@@ -94,4 +94,29 @@ func thin(points []vg.Point) []vg.Point {
 		first = end
 	}
 	return kept
+}
+
+// straighten drops the points that lie too near the line between their
+// neighbours to be seen, by the method of Douglas and Peucker.
+func straighten(points []vg.Point) []vg.Point {
+	const unseen = 0.02
+	if len(points) < 3 {
+		return points
+	}
+	from, to := points[0], points[len(points)-1]
+	chord := to.Sub(from)
+	farthest, distance := 0, unseen
+	for i, point := range points {
+		offset := point.Sub(from)
+		if length := chord.Dot(chord); length > 0 {
+			offset = offset.Sub(chord.Scale(min(max(offset.Dot(chord)/length, 0), 1)))
+		}
+		if d := math.Hypot(offset.X.Points(), offset.Y.Points()); d > distance {
+			farthest, distance = i, d
+		}
+	}
+	if farthest == 0 {
+		return []vg.Point{from, to}
+	}
+	return slices.Concat(straighten(points[:farthest+1]), straighten(points[farthest:])[1:])
 }

@@ -135,3 +135,21 @@ func TestThinningKeepsPeaks(t *testing.T) {
 		t.Errorf("kept %d points, starting %v", len(kept), kept[:10])
 	}
 }
+
+func TestStraighteningKeepsCorners(t *testing.T) {
+	got := straighten([]vg.Point{{X: 0}, {X: 1}, {X: 2}, {X: 2, Y: 9}, {X: 2, Y: 4}, {X: 2, Y: 3}, {X: 3, Y: 3}})
+	if want := []vg.Point{{X: 0}, {X: 2}, {X: 2, Y: 9}, {X: 2, Y: 3}, {X: 3, Y: 3}}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestEveryPointIsMarked(t *testing.T) {
+	line := []float64{1, 2, 3, 4, 5}
+	paths := func(marked bool) int {
+		panel := Panel{Series: []Series{{X: line, Y: line, Marked: marked}}}
+		return bytes.Count(render(t, Figure{Panels: []Panel{panel}}, SVG), []byte("<path"))
+	}
+	if n := paths(true) - paths(false); n != len(line) {
+		t.Errorf("%d of %d points have a symbol", n, len(line))
+	}
+}

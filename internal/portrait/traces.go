@@ -50,42 +50,39 @@ func trace(title string, table *clamp.Table, reading int) figure.Panel {
 	return panel
 }
 
-// states shows the states together or, in a family, each alone. If that would take
-// many panels, it shows them together for the sweep with the largest current.
+// states shows the states together, in a family for the sweep with the largest current.
 func states(title string, table *clamp.Table) []figure.Panel {
-	const mostPanels = 4
-	var alone []figure.Panel
+	shown := table.Sweeps[0]
+	if table.IsFamily {
+		shown = slices.MaxFunc(table.Sweeps, func(a, b clamp.Sweep) int {
+			return cmp.Compare(size(a.Values[firstReading]), size(b.Values[firstReading]))
+		})
+		title = "Step to " + millivolts(shown.Level)
+	}
 	var series []figure.Series
 	var units []string
-	shown := slices.MaxFunc(table.Sweeps, func(a, b clamp.Sweep) int {
-		return cmp.Compare(size(a.Values[firstReading]), size(b.Values[firstReading]))
-	})
 	for i, c := range table.Columns {
 		if c.Kind == "state" {
-			alone = append(alone, trace(title, table, i-firstReading))
 			series, units = append(series, course(c.Name, shown, i)), append(units, c.Unit)
 		}
-	}
-	if len(alone) == 1 || table.IsFamily && len(alone) <= mostPanels {
-		return alone
-	}
-	if table.IsFamily {
-		title = "Step to " + millivolts(shown.Level)
 	}
 	return byUnit(figure.Panel{Title: title, X: timeAxis(), Y: figure.Axis{Name: "State"}}, series, units)
 }
 
-// recording shows the command and all that was recorded.
+// recording shows the command and all that was recorded. In a family, a few states get a panel each.
 func recording(table *clamp.Table) []figure.Panel {
-	var panels []figure.Panel
-	for i, c := range table.Columns {
-		if i == timeColumn || c.Kind == "state" {
-			continue
-		}
+	const few = 4
+	var panels, alone []figure.Panel
+	for i := potentialColumn; i < len(table.Columns); i++ {
 		panel := trace("", table, i-firstReading)
-		if len(panels) == 0 || !repeats(panel, panels[len(panels)-1]) {
+		if table.Columns[i].Kind == "state" {
+			alone = append(alone, panel)
+		} else if len(panels) == 0 || !repeats(panel, panels[len(panels)-1]) {
 			panels = append(panels, panel)
 		}
+	}
+	if table.IsFamily && len(alone) <= few {
+		return append(panels, alone...)
 	}
 	return append(panels, states("", table)...)
 }
