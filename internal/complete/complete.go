@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"arbpkg/internal/index"
+	"arbpkg/internal/pkgtest"
 	"arbpkg/manifest"
 	"arbpkg/registry"
 )
@@ -30,6 +31,12 @@ func Keys(m *manifest.Manifest) (keys []string) {
 		keys = append(keys, d.Key.Value)
 	}
 	return keys
+}
+
+// Tests returns the names of the tests of m, and of their files.
+func Tests(m *manifest.Manifest) []string {
+	tests, _ := pkgtest.Load(m)
+	return pkgtest.Names(tests)
 }
 
 // Registries returns the names of the user's registries.

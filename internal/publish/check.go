@@ -15,6 +15,7 @@ import (
 	"arbpkg/internal/contents"
 	"arbpkg/internal/diag"
 	"arbpkg/internal/index"
+	"arbpkg/internal/pkgtest"
 	"arbpkg/internal/project"
 	"arbpkg/internal/source"
 	"arbpkg/manifest"
@@ -76,7 +77,18 @@ func verify(ctx context.Context, checked *project.Checked) error {
 	if _, err := checked.CompileAll(ctx); err != nil {
 		return err
 	}
-	return checked.Diagnostics.Err()
+	if err := checked.Diagnostics.Err(); err != nil {
+		return err
+	}
+	tests, err := pkgtest.Load(checked.Manifest)
+	if err != nil {
+		return err
+	}
+	report, err := pkgtest.Run(ctx, checked, tests, false)
+	if err != nil {
+		return err
+	}
+	return report.Diagnostics().Err()
 }
 
 // loadCommitted reads the copy in dir of the package of m as a consumer would:
