@@ -108,6 +108,11 @@ func (s *subject) chooseSteps(current int) {
 		length = s.protocol.Duration / 1.3
 	}
 	s.chooseDt(length, append(levels, s.protocol.Potential)...)
+	// Many samples of a slow channel with a fast gate would be too much work, so its steps are cut short.
+	perMillisecond := 1.3 / s.protocol.Dt * float64(len(levels)*(firstReading+len(s.Readings()))*len(s.protocol.Sampled()))
+	for s.protocol.Duration == 0 && length > 10 && length*perMillisecond > clamp.MaxNumbers/2 {
+		length = roundUp(length / 3)
+	}
 	s.protocol.Steps = []clamp.Step{{Levels: []float64{s.protocol.Potential}, Duration: length / 10}, {Levels: levels, Duration: length}}
 	s.protocol.Duration = 1.3 * length
 }
