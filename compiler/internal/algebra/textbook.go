@@ -1,12 +1,16 @@
 package algebra
 
-import "arbpkg/compiler/internal/graph"
+import (
+	"slices"
+
+	"arbpkg/compiler/internal/graph"
+)
 
 // TextbookDerivative is Derivative for people to read. It leaves out the guards
 // against overflow, and those against 0·∞ unless an inner function is piecewise.
 func TextbookDerivative(x graph.Node) func(graph.Node) graph.Node {
 	isPiecewise := graph.Memo(func(recur func(graph.Node) bool, n graph.Node) bool {
-		piecewise := n.Op() == graph.OpSelect || n.Op() == graph.OpSign
+		piecewise := slices.Contains([]graph.Op{graph.OpSelect, graph.OpMin, graph.OpMax, graph.OpSign, graph.OpFloor, graph.OpCeil}, n.Op())
 		for _, arg := range n.Args() {
 			piecewise = piecewise || recur(arg)
 		}

@@ -51,3 +51,10 @@ func TestDerivativeAtARemovableSingularity(t *testing.T) {
 		t.Errorf("got %v, want 1/2", got)
 	}
 }
+
+func TestDerivativeOfAPowerWhoseBaseRestsAtZero(t *testing.T) {
+	slope, _ := read(t, newPrinter().Print(read(t, "max(v/1 mV, 0)^m", file("m"))))
+	if got := graph.Evaluate(map[graph.Node]float64{unknown("v"): -1, unknown("m"): 2}, slope)[0]; got != 0 {
+		t.Errorf("got %v, want 0", got)
+	}
+}
