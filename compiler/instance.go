@@ -63,6 +63,11 @@ func (m *Mechanism) Instance(options Options) (*Instance, Diagnostics) {
 	return &Instance{model: m.model, info: m.describe(lowered.Program), host: host.New(lowered)}, diagnostics
 }
 
+// Fresh returns another instance of the same mechanism, which may run at the same time as this one.
+func (in *Instance) Fresh() *Instance {
+	return &Instance{model: in.model, info: in.info, host: in.host.Fresh()}
+}
+
 // Info describes the mechanism. It has no fingerprint.
 func (in *Instance) Info() Info { return in.info }
 

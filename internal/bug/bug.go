@@ -20,7 +20,11 @@ func (e *Error) Error() string { return e.What }
 func Guard(f func() error) func() error {
 	return func() (err error) {
 		defer func() {
-			if cause := recover(); cause != nil {
+			switch cause := recover().(type) {
+			case nil:
+			case *Error: // passed on from another goroutine, with its stack
+				err = cause
+			default:
 				err = &Error{What: fmt.Sprint(cause), Detail: string(debug.Stack())}
 			}
 		}()

@@ -3,6 +3,8 @@ package clamp
 import (
 	_ "embed"
 	"math"
+	"reflect"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -76,6 +78,25 @@ func TestBandOfALinearParameter(t *testing.T) {
 	sweep, i := table.Sweeps[0], column("conductance")
 	for want, got := range map[float64]float64{0.001: sweep.Low[i][2], 0.01: sweep.Values[i][2], 0.1: sweep.High[i][2]} {
 		near(t, "the conductance", got, want*activation(-65), 0.005)
+	}
+}
+
+func TestPeaksAreOfTheFamilyAlone(t *testing.T) {
+	// Far larger currents flow before and after it.
+	table, column := run(t, "gated", Spec{Steps: texts("80 mV for 1 ms", "-100 mV for 90 ms", "-40 to 0 by 40 mV for 5 ms", "200 mV for 1 ms"), Set: texts("tau = 2 ms")})
+	for k, v := range []float64{-40, 0} {
+		m := activation(v) + (activation(-100)-activation(v))*math.Exp(-(5-0.025)/2)
+		near(t, "the peak", table.Sweeps[k].Peaks[0][column("current")-imposedColumns], 0.002*m*(v+77), 1e-12)
+	}
+}
+
+func TestProcessorsDoNotChangeResults(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	spec := Spec{Steps: texts("-40 to 0 by 40 mV for 5 ms"), Vary: texts("gbar = 1 to 100 mS/cm²"), Samples: 50}
+	alone, _ := run(t, "gated", spec)
+	runtime.GOMAXPROCS(7)
+	if together, _ := run(t, "gated", spec); !reflect.DeepEqual(alone, together) {
+		t.Error("seven processors give another table than one")
 	}
 }
 

@@ -45,61 +45,94 @@ func (p *Protocol) End() float64 {
 func (p *Protocol) stepAt(time float64) float64 { return math.Floor(time/p.Dt + slack) }
 
 // Run carries out p, with a row for the start of each time step and one for the end.
+// Samples run in parallel, and the result does not depend on how many at once.
 func Run(ctx context.Context, instance *compiler.Instance, p *Protocol) (*Table, error) {
+	return p.run(ctx, instance, true)
+}
+
+// Peaks is Run for those who need no Values of the sweeps, but only their Peaks.
+func Peaks(ctx context.Context, instance *compiler.Instance, p *Protocol) (*Table, error) {
+	return p.run(ctx, instance, false)
+}
+
+func (p *Protocol) run(ctx context.Context, instance *compiler.Instance, keepValues bool) (*Table, error) {
 	table := &Table{Mechanism: instance.Info().Name, Columns: columns(instance.Readings())}
-	levels, samples := []float64{math.NaN()}, 1
+	levels, kept := []float64{math.NaN()}, 1
 	for _, step := range p.Steps {
 		if len(step.Levels) > 1 {
 			levels, table.IsFamily = step.Levels, true
 		}
 	}
 	if len(p.Vary) > 0 {
-		table.Samples, samples = p.Samples, p.Samples
+		if table.Samples = p.Samples; keepValues {
+			kept = p.Samples
+		}
 	}
 	rows := p.stepAt(p.End()) + 1
-	limit := min(maxResults*float64(samples), MaxNumbers)
-	if numbers := rows * float64(len(table.Columns)) * float64(len(levels)) * float64(samples); !(numbers <= limit) {
+	limit := min(maxResults*float64(kept), MaxNumbers)
+	if numbers := rows * float64(len(table.Columns)) * float64(len(levels)) * float64(kept); !(numbers <= limit) {
 		return nil, diag.Errorf(compiler.Span{}, "this run would compute %.3g numbers, and the limit is %.3g", numbers, limit).
 			Hint("take a larger dt, a shorter time, or fewer potentials or samples")
 	}
-	plan, conditions := p.plan(int(rows)), p.Sampled()
+	plan, conditions, pool := p.plan(int(rows)), p.Sampled(), NewPool(instance)
 	for _, level := range levels {
-		potentials := p.potentials(int(rows), level)
-		var runs [][][]float64
-		for _, c := range conditions {
-			run, err := plan.run(ctx, instance, c, potentials)
-			if err != nil {
-				return nil, err
+		potentials, from, to := p.potentials(int(rows), level)
+		sweep := Sweep{Level: level, Peaks: make([][]float64, len(conditions))}
+		runs := make([][][]float64, len(conditions))
+		err := pool.Each(ctx, len(conditions), func(instance *compiler.Instance, i int) {
+			run := plan.run(ctx, instance, conditions[i], potentials)
+			for _, values := range run {
+				sweep.Peaks[i] = append(sweep.Peaks[i], extreme(values[from:to]))
 			}
-			runs = append(runs, run)
+			if keepValues {
+				runs[i] = run
+			}
+		})
+		if err == nil && keepValues {
+			if sweep.Values = append([][]float64{plan.times, potentials}, runs[0]...); table.Samples > 0 {
+				err = sweep.summarise(ctx, pool, runs)
+			}
 		}
-		sweep := Sweep{Level: level, Values: append([][]float64{plan.times, potentials}, runs[0]...)}
-		if table.Samples > 0 {
-			sweep.summarise(runs)
+		if err != nil {
+			return nil, err
 		}
 		table.Sweeps = append(table.Sweeps, sweep)
 	}
 	return table, nil
 }
 
-// potentials returns the potential of each row, with the family at one level.
-func (p *Protocol) potentials(rows int, level float64) []float64 {
-	potentials := slices.Repeat([]float64{p.Potential}, rows)
+// extreme returns the value of greatest magnitude, or NaN if there is none.
+func extreme(values []float64) float64 {
+	if len(values) == 0 {
+		return math.NaN()
+	}
+	low, high := slices.Min(values), slices.Max(values)
+	if math.Abs(low) > math.Abs(high) {
+		return low
+	}
+	return high
+}
+
+// potentials returns the potential of each row with the family at one level, and the rows of the family.
+func (p *Protocol) potentials(rows int, level float64) (potentials []float64, familyFrom, familyTo int) {
+	potentials = slices.Repeat([]float64{p.Potential}, rows)
 	var time float64
 	for _, step := range p.Steps {
-		v, from := level, int(p.stepAt(time))
-		if time += step.Duration; len(step.Levels) == 1 {
-			v = step.Levels[0]
-		}
+		from := int(p.stepAt(time))
+		time += step.Duration
 		to := int(p.stepAt(time))
 		if to == rows-1 {
 			to = rows // no time is spent back at the holding potential
+		}
+		v := step.Levels[0]
+		if len(step.Levels) > 1 {
+			v, familyFrom, familyTo = level, from, to
 		}
 		for row := from; row < to; row++ {
 			potentials[row] = v
 		}
 	}
-	return potentials
+	return potentials, familyFrom, familyTo
 }
 
 // A plan is what happens in each time step, in all sweeps.
@@ -141,8 +174,8 @@ func (p *Protocol) plan(rows int) *plan {
 	return plan
 }
 
-// run returns the values of each reading.
-func (p *plan) run(ctx context.Context, instance *compiler.Instance, c compiler.Conditions, potentials []float64) ([][]float64, error) {
+// run returns the values of each reading. They are incomplete if ctx ends.
+func (p *plan) run(ctx context.Context, instance *compiler.Instance, c compiler.Conditions, potentials []float64) [][]float64 {
 	values := make([][]float64, len(instance.Readings()))
 	for i := range values {
 		values[i] = make([]float64, len(potentials))
@@ -150,7 +183,7 @@ func (p *plan) run(ctx context.Context, instance *compiler.Instance, c compiler.
 	instance.Reset(c)
 	for row, potential := range potentials {
 		if row%1024 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+			break
 		}
 		for species, current := range p.currents[row] {
 			instance.Impose(species, c.Ions[species].Current+current)
@@ -160,21 +193,21 @@ func (p *plan) run(ctx context.Context, instance *compiler.Instance, c compiler.
 		}
 		instance.Finish(p.spikes[row])
 	}
-	return values, nil
+	return values
 }
 
 // summarise replaces the readings by the bands of all runs.
-func (s *Sweep) summarise(runs [][][]float64) {
+func (s *Sweep) summarise(ctx context.Context, pool *Pool, runs [][][]float64) error {
 	s.Low, s.High = slices.Clone(s.Values), slices.Clone(s.Values)
-	across := make([]float64, len(runs))
-	for column := imposedColumns; column < len(s.Values); column++ {
+	return pool.Each(ctx, len(runs[0]), func(_ *compiler.Instance, reading int) {
+		column, across := imposedColumns+reading, make([]float64, len(runs))
 		s.Low[column], s.High[column] = slices.Clone(s.Values[column]), slices.Clone(s.Values[column])
 		for row := range s.Values[column] {
 			for i, run := range runs {
-				across[i] = run[column-imposedColumns][row]
+				across[i] = run[reading][row]
 			}
 			band := vary.Summarise(across)
 			s.Low[column][row], s.Values[column][row], s.High[column][row] = band.Low, band.Median, band.High
 		}
-	}
+	})
 }

@@ -37,6 +37,9 @@ type Sweep struct {
 	Level     float64     // of the family, in mV; NaN without one
 	Values    [][]float64 // by column, then row; medians if parameters were varied
 	Low, High [][]float64 // the 5th and 95th percentiles likewise, else nil
+	// Peaks holds, by sample and then reading, the value of greatest magnitude during
+	// the family's step. The peak of a median is not the median of the peaks.
+	Peaks [][]float64
 }
 
 func columns(readings []compiler.Reading) []Column {

@@ -1,11 +1,12 @@
 package portrait
 
 import (
+	"cmp"
 	"context"
-	"math"
 	"slices"
 	"strings"
 
+	"arbpkg/compiler"
 	"arbpkg/internal/clamp"
 	"arbpkg/internal/figure"
 )
@@ -24,7 +25,7 @@ func (s *subject) channel(ctx context.Context) ([]figure.Panel, error) {
 	if len(currents) < 3 {
 		currents = []int{total} // one species would repeat the total
 	}
-	steady := s.sweep(ctx, s.potential(), s.Steady)
+	steady := s.sweep(ctx, s.potential(), (*compiler.Instance).Steady)
 	curve := figure.Panel{Title: "I–V relation", X: s.potential().axis, Y: figure.Axis{Name: "Current", Unit: s.Readings()[total].Unit}}
 	if len(s.readings("state")) == 0 && len(s.spec.Steps) == 0 {
 		curve.Series = steady[total : total+1]
@@ -34,10 +35,7 @@ func (s *subject) channel(ctx context.Context) ([]figure.Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	peaks, err := s.peaks(ctx, s.protocol)
-	if err != nil {
-		return nil, err
-	}
+	peaks := peaksOf(table)
 	var families []figure.Panel
 	for _, i := range currents {
 		species := ionName(s.Readings()[i].Name)
@@ -117,50 +115,17 @@ func (s *subject) chooseSteps(current int) {
 	s.protocol.Duration = 1.3 * length
 }
 
-// peaks returns, for each reading, its value of greatest magnitude during the
-// protocol's family of steps, against their potentials. It is nil without a family.
-func (s *subject) peaks(ctx context.Context, p clamp.Protocol) ([]figure.Series, error) {
-	family := slices.IndexFunc(p.Steps, func(step clamp.Step) bool { return len(step.Levels) > 1 })
-	if family < 0 {
-		return nil, nil
+// peaksOf returns the peaks of each reading against the potentials of the family. It is nil without a family.
+func peaksOf(table *clamp.Table) (series []figure.Series) {
+	if !table.IsFamily {
+		return nil
 	}
-	var start float64
-	for _, step := range p.Steps[:family] {
-		start += step.Duration
-	}
-	samples, levels := p.Sampled(), slices.Sorted(slices.Values(p.Steps[family].Levels))
-	p.Steps = append(slices.Clone(p.Steps[:family]), clamp.Step{Levels: levels, Duration: p.Steps[family].Duration})
-	p.Vary, p.Duration = nil, 0
-
-	// The peak of a median is not the median of the peaks, so each sample is run alone.
-	found := make([][][]float64, len(levels))
-	for _, p.Conditions = range samples {
-		table, err := clamp.Run(ctx, s.Instance, &p)
-		if err != nil {
-			return nil, err
-		}
-		for k, sweep := range table.Sweeps {
-			var extremes []float64
-			for _, values := range sweep.Values[firstReading:] {
-				extremes = append(extremes, extreme(values[min(int(start/p.Dt+1e-6), len(values)-1):]))
-			}
-			found[k] = append(found[k], extremes)
-		}
-	}
-	var series []figure.Series
-	for k, level := range levels {
-		series = extend(series, level, found[k])
+	byLevel := func(a, b clamp.Sweep) int { return cmp.Compare(a.Level, b.Level) }
+	for _, sweep := range slices.SortedFunc(slices.Values(table.Sweeps), byLevel) {
+		series = extend(series, sweep.Level, sweep.Peaks)
 	}
 	for i := range series {
 		series[i].Marked = true
 	}
-	return series, nil
-}
-
-func extreme(values []float64) float64 {
-	low, high := slices.Min(values), slices.Max(values)
-	if math.Abs(low) > math.Abs(high) {
-		return low
-	}
-	return high
+	return series
 }

@@ -57,14 +57,14 @@ func (s *subject) synapse(ctx context.Context) ([]figure.Panel, error) {
 		return nil, err
 	}
 	single.Steps = []clamp.Step{{Levels: spaced(-100, 60, 16), Duration: single.Duration}}
-	peaks, err := s.peaks(ctx, single)
+	family, err := clamp.Peaks(ctx, s.Instance, &single)
 	if err != nil {
 		return nil, err
 	}
 	return append([]figure.Panel{
 		trace(fmt.Sprintf("One event of weight %s, at %s", withPrefix(weight, unit), millivolts(hold)), one, current),
 		trace(title, many, current),
-		{Title: "I–V relation of one event", X: s.potential().axis, Y: figure.Axis{Name: "Peak current", Unit: s.Readings()[current].Unit}, Series: peaks[current : current+1]},
+		{Title: "I–V relation of one event", X: s.potential().axis, Y: figure.Axis{Name: "Peak current", Unit: s.Readings()[current].Unit}, Series: peaksOf(family)[current : current+1]},
 	}, states(title, many)...), nil
 }
 

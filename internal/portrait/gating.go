@@ -39,7 +39,7 @@ func (s *subject) gating(ctx context.Context) []figure.Panel {
 // round concentration just above that of half its effect.
 func (s *subject) doseResponse(ctx context.Context, l ligand) (x control, half float64, ok bool) {
 	wide := l.between(-7, 3)
-	series := s.sweep(ctx, wide, s.Steady)
+	series := s.sweep(ctx, wide, (*compiler.Instance).Steady)
 	var active []float64
 	half = l.get(s.protocol.Conditions)
 	for _, i := range s.readings("state") {
@@ -69,8 +69,8 @@ func (s *subject) doseResponse(ctx context.Context, l ligand) (x control, half f
 
 func (s *subject) gatingAgainst(ctx context.Context, x control, where string) []figure.Panel {
 	gates := s.Gates(s.protocol.Conditions)
-	relaxations := s.sweep(ctx, x, func(c compiler.Conditions) (values []float64) {
-		for _, g := range s.Gates(c) {
+	relaxations := s.sweep(ctx, x, func(instance *compiler.Instance, c compiler.Conditions) (values []float64) {
+		for _, g := range instance.Gates(c) {
 			values = append(values, g.Steady, g.Tau)
 		}
 		return values
@@ -98,7 +98,7 @@ func (s *subject) gatingAgainst(ctx context.Context, x control, where string) []
 	if len(others) == 0 {
 		return panels
 	}
-	settled := s.sweep(ctx, x, s.Steady)
+	settled := s.sweep(ctx, x, (*compiler.Instance).Steady)
 	steady, units = nil, nil
 	for _, i := range others {
 		settled[i].Name = s.Readings()[i].Name

@@ -21,12 +21,13 @@ type subject struct {
 	*compiler.Instance
 	spec     clamp.Spec
 	protocol clamp.Protocol
+	workers  *clamp.Pool
 }
 
 // Of returns the figure of a mechanism. The protocol is that of spec, and what
 // spec leaves open is chosen to suit the mechanism.
 func Of(ctx context.Context, instance *compiler.Instance, spec clamp.Spec, protocol *clamp.Protocol) (figure.Figure, error) {
-	s, info := &subject{instance, spec, *protocol}, instance.Info()
+	s, info := &subject{instance, spec, *protocol, clamp.NewPool(instance)}, instance.Info()
 	// Times and ranges are chosen for the middle of each uncertain parameter, not for its default.
 	s.protocol.Parameters = maps.Clone(protocol.Parameters)
 	for _, d := range protocol.Vary {
@@ -57,7 +58,7 @@ func Of(ctx context.Context, instance *compiler.Instance, spec clamp.Spec, proto
 
 // OfRun returns the figure of a run of the protocol.
 func OfRun(instance *compiler.Instance, spec clamp.Spec, protocol *clamp.Protocol, table *clamp.Table) figure.Figure {
-	s := &subject{instance, spec, *protocol}
+	s := &subject{Instance: instance, spec: spec, protocol: *protocol}
 	panels := recording(table)
 	panels[0].Title = "Clamp from " + millivolts(protocol.Potential)
 	return s.figure(panels)

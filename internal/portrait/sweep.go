@@ -90,14 +90,19 @@ func (l ligand) between(from, to float64) control {
 }
 
 // sweep returns a series for each number that measure gives, with bands if parameters vary.
-func (s *subject) sweep(ctx context.Context, x control, measure func(compiler.Conditions) []float64) []figure.Series {
+func (s *subject) sweep(ctx context.Context, x control, measure func(*compiler.Instance, compiler.Conditions) []float64) []figure.Series {
 	var series []figure.Series
 	samples := s.protocol.Sampled()
 	for _, value := range x.values {
 		results := make([][]float64, len(samples))
-		for k, c := range samples {
+		// Callers count on a point in each series, so an interruption waits for this one.
+		err := s.workers.Each(context.WithoutCancel(ctx), len(samples), func(instance *compiler.Instance, k int) {
+			c := samples[k]
 			x.set(&c, value)
-			results[k] = measure(c)
+			results[k] = measure(instance, c)
+		})
+		if err != nil {
+			panic(err) // only a bug, which the command reports as one
 		}
 		if series = extend(series, value, results); ctx.Err() != nil {
 			break
@@ -128,7 +133,7 @@ func extend(series []figure.Series, x float64, samples [][]float64) []figure.Ser
 
 // steadyPanels shows the steady value of each of some readings.
 func (s *subject) steadyPanels(ctx context.Context, title string, x control, readings []int) (panels []figure.Panel) {
-	series := s.sweep(ctx, x, s.Steady)
+	series := s.sweep(ctx, x, (*compiler.Instance).Steady)
 	for _, i := range readings {
 		r := s.Readings()[i]
 		panels = append(panels, figure.Panel{Title: title, X: x.axis, Y: figure.Axis{Name: label(r), Unit: r.Unit}, Series: series[i : i+1 : i+1]})

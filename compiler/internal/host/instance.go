@@ -64,6 +64,9 @@ func New(lowered *lower.Result) *Instance {
 	return in
 }
 
+// Fresh returns an instance of the same kernels that shares no numbers with in.
+func (in *Instance) Fresh() *Instance { return New(in.lowered) }
+
 func (in *Instance) place(input graph.Node) *float64 {
 	if in.numbers[input] == nil {
 		in.numbers[input] = new(math.NaN())
