@@ -12,6 +12,8 @@ import (
 	"arbpkg/internal/build"
 	"arbpkg/internal/project"
 	"arbpkg/internal/toolchain"
+	"arbpkg/manifest"
+	"arbpkg/resolve"
 )
 
 type buildFlags struct {
@@ -25,15 +27,20 @@ func (a *app) buildCommand() *cobra.Command {
 		Use:   "build [NAME...]",
 		Short: "Build catalogues into libraries that Arbor loads",
 		Long:  "Build the named catalogues, or all, and print the paths of their libraries.",
-		PreRunE: func(command *cobra.Command, _ []string) error {
-			if command.Flags().Changed("jobs") && f.Jobs < 1 {
-				return errors.New("-j must be at least 1")
-			}
-			return nil
-		},
-		RunE: a.action(func(ctx context.Context, names []string) error { return a.build(ctx, names, f) }),
+		RunE:  a.action(func(ctx context.Context, names []string) error { return a.build(ctx, names, f) }),
 	}
 	addOutFlag(command, &f.Out)
+	addBuildFlags(command, &f)
+	return a.withResolveFlags(command)
+}
+
+func addBuildFlags(command *cobra.Command, f *buildFlags) {
+	command.PreRunE = func(command *cobra.Command, _ []string) error {
+		if command.Flags().Changed("jobs") && f.Jobs < 1 {
+			return errors.New("-j must be at least 1")
+		}
+		return nil
+	}
 	flags := command.Flags()
 	flags.StringVar(&f.arbor, "arbor", "", "build for the Arbor of this `VERSION|PREFIX` (default $ARBPKG_ARBOR, else the installed one)")
 	flags.StringVar(&f.CPU, "cpu", "", "build for this `CPU`: native, portable or a name (default -march in $CFLAGS, else native)")
@@ -41,7 +48,6 @@ func (a *app) buildCommand() *cobra.Command {
 	flags.IntVarP(&f.Jobs, "jobs", "j", 0, "run at most `N` compilers at once (default one for each processor)")
 	flags.StringVar(&f.EmitC, "emit-c", "", "also write the generated C below `DIR`")
 	flags.StringVar(&f.Depfile, "depfile", "", "list the inputs in `FILE`, for Make or Ninja")
-	return a.withResolveFlags(command)
 }
 
 func addOutFlag(command *cobra.Command, out *string) {
@@ -53,7 +59,13 @@ func (a *app) build(ctx context.Context, names []string, f buildFlags) error {
 	if err != nil {
 		return err
 	}
-	catalogues, catalogueErr := project.Catalogues(m, names)
+	catalogues, err := project.Catalogues(m, names)
+	return a.buildProject(ctx, f, catalogues, err, func(opts resolve.Options) (*project.Project, error) { return project.Open(ctx, m, opts) })
+}
+
+// buildProject opens the project only once the tools are found, and reports their faults together with catalogueErr.
+func (a *app) buildProject(ctx context.Context, f buildFlags, catalogues []manifest.Catalogue, catalogueErr error,
+	open func(resolve.Options) (*project.Project, error)) error {
 	resolveOptions, cacheErr := a.resolveOptions()
 	var arborErr, compilerErr error
 	f.Arbor, arborErr = arbor.Choose(f.arbor, os.Getenv)
@@ -69,7 +81,7 @@ func (a *app) build(ctx context.Context, names []string, f buildFlags) error {
 		f.Compiler.Log = func(command string) { a.reporter.Detail("+ %s", command) }
 	}
 
-	p, err := project.Open(ctx, m, resolveOptions)
+	p, err := open(resolveOptions)
 	if err != nil {
 		return err
 	}
@@ -96,7 +108,11 @@ func (a *app) printBuild(result *build.Result, f buildFlags) error {
 		if l.Changed {
 			outcome = "Built"
 		}
-		a.reporter.Status("%s %s %s, %s for %s%s and Arbor %s (%s)", outcome, l.Catalogue, l.Version,
+		title := l.Catalogue
+		if !f.Unversioned {
+			title += " " + l.Version
+		}
+		a.reporter.Status("%s %s, %s for %s%s and Arbor %s (%s)", outcome, title,
 			count(len(l.Mechanisms), "mechanism"), l.Target.SetNames(), cpuReason, f.Arbor.Version, f.Arbor.Reason)
 		paths.WriteString(l.Path + "\n")
 	}

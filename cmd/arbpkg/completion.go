@@ -30,35 +30,37 @@ func (a *app) addCompletion(root *cobra.Command) {
 
 	catalogues, keys := a.fromManifest(complete.Catalogues), a.fromManifest(complete.Keys)
 	arguments := map[string]cobra.CompletionFunc{
-		"new":           upTo(1, folders),
-		"build":         catalogues,
-		"path":          upTo(1, catalogues),
-		"inspect":       upTo(1, orFiles(a.fromManifest(complete.Mechanisms))),
-		"plot":          upTo(1, a.fromManifest(complete.Mechanisms)),
-		"clamp":         upTo(1, a.fromManifest(complete.Mechanisms)),
-		"explain":       upTo(1, a.fromManifest(complete.Mechanisms)),
-		"add":           upTo(1, words(registry.BundledNames)),
-		"test":          a.fromManifest(complete.Tests),
-		"remove":        keys,
-		"update":        keys,
-		"why":           upTo(1, keys),
-		"diff":          upTo(2, orFiles(keys)),
-		"search":        cobra.NoFileCompletions,
-		"eval":          cobra.NoFileCompletions,
-		"yank":          cobra.NoFileCompletions,
-		"registry init": upTo(1, folders),
+		"new":             upTo(1, folders),
+		"build":           catalogues,
+		"build-catalogue": upTo(2, after(1, folders)),
+		"path":            upTo(1, catalogues),
+		"inspect":         upTo(1, orFiles(a.fromManifest(complete.Mechanisms))),
+		"plot":            upTo(1, a.fromManifest(complete.Mechanisms)),
+		"clamp":           upTo(1, a.fromManifest(complete.Mechanisms)),
+		"explain":         upTo(1, a.fromManifest(complete.Mechanisms)),
+		"add":             upTo(1, words(registry.BundledNames)),
+		"test":            a.fromManifest(complete.Tests),
+		"remove":          keys,
+		"update":          keys,
+		"why":             upTo(1, keys),
+		"diff":            upTo(2, orFiles(keys)),
+		"search":          cobra.NoFileCompletions,
+		"eval":            cobra.NoFileCompletions,
+		"yank":            cobra.NoFileCompletions,
+		"registry init":   upTo(1, folders),
 	}
 	// A flag is looked up by its name, else by the placeholder in its help.
 	values := map[string]cobra.CompletionFunc{
-		"template": words(templateNames),
-		"cpu":      words(toolchain.CPUNames),
-		"arbor":    orFiles(words(arbor.KnownVersions)),
-		"registry": words(complete.Registries),
-		"KEY":      keys,
-		"DIR":      folders,
-		"FILE":     orFiles(cobra.NoFileCompletions),
-		"COMMAND":  orFiles(cobra.NoFileCompletions),
-		"ADDRESS":  orFiles(cobra.NoFileCompletions),
+		"template":   words(templateNames),
+		"cpu":        words(toolchain.CPUNames),
+		"integrator": words(integrators),
+		"arbor":      orFiles(words(arbor.KnownVersions)),
+		"registry":   words(complete.Registries),
+		"KEY":        keys,
+		"DIR":        folders,
+		"FILE":       orFiles(cobra.NoFileCompletions),
+		"COMMAND":    orFiles(cobra.NoFileCompletions),
+		"ADDRESS":    orFiles(cobra.NoFileCompletions),
 	}
 
 	var visit func(*cobra.Command)
@@ -133,6 +135,16 @@ func orFiles(f cobra.CompletionFunc) cobra.CompletionFunc {
 	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		matches, _ := f(command, args, typed)
 		return matches, cobra.ShellCompDirectiveDefault
+	}
+}
+
+// after applies f to all but the first n arguments.
+func after(n int, f cobra.CompletionFunc) cobra.CompletionFunc {
+	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+		if len(args) < n {
+			return nil, cobra.ShellCompDirectiveNoFileComp
+		}
+		return f(command, args, typed)
 	}
 }
 

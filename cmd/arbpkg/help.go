@@ -12,7 +12,7 @@ import (
 func groupCommands(root *cobra.Command) {
 	root.InitDefaultHelpCmd()
 	for _, area := range []struct{ title, commands string }{
-		{"Project", "new init fmt check build path inspect doctor version help"},
+		{"Project", "new init fmt check build build-catalogue path inspect doctor version help"},
 		{"Dependencies", "add remove update fetch tree why vendor verify diff"},
 		{"Registry", "search publish yank registry"},
 		{"Modelling", "plot clamp eval explain test"},

@@ -94,7 +94,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(a.addCommand(), a.removeCommand(), a.updateCommand(), a.fetchCommand(), a.treeCommand(), a.whyCommand(), a.vendorCommand(), a.verifyCommand())
 	root.AddCommand(a.newCommand(), a.initCommand(), a.fmtCommand())
 	root.AddCommand(a.cacheCommand(), a.doctorCommand())
-	root.AddCommand(a.cmakeDirCommand())
+	root.AddCommand(a.buildCatalogueCommand(), a.cmakeDirCommand())
 	root.AddCommand(a.spackCommand())
 	root.AddCommand(a.plotCommand())
 	root.AddCommand(a.testCommand())

@@ -43,6 +43,9 @@ type Options struct {
 	Jobs    int    // by default, one for each processor
 	EmitC   string // if set, a folder to write the C to
 	Depfile string // if set, a file to list the inputs in, for Make and Ninja
+
+	// Unversioned makes each library a plain file, in place of a link to NAME-catalogue.so.VERSION.
+	Unversioned bool
 }
 
 // A Result describes a build. After an error only Diagnostics is of use.
@@ -57,7 +60,7 @@ type Result struct {
 type Library struct {
 	Catalogue string `json:"catalogue"`
 	Version   string `json:"version"`
-	Path      string `json:"path"`    // absolute, of the link
+	Path      string `json:"path"`    // absolute, of the link if there is one
 	Changed   bool   `json:"changed"` // whether it differs from what was there
 	Contents
 
@@ -123,7 +126,7 @@ func (b *builder) run(ctx context.Context, catalogues []manifest.Catalogue) erro
 			Catalogue: catalogue.Name.Value,
 			Version:   b.project.Manifest.Package.Version.Value,
 			catalogue: catalogue,
-			buildKey:  cache.NewKey("build", append(inputs, catalogue.Name.Value)...),
+			buildKey:  cache.NewKey("build", append(inputs, catalogue.Name.Value, catalogue.Integrator.Value)...),
 		}
 		if l.Path, err = Path(b.project.Manifest, l.Catalogue, b.Out); err != nil {
 			return err

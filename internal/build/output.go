@@ -29,7 +29,11 @@ func (b *builder) install() error {
 		}
 	}
 	for _, l := range b.result.Libraries {
-		if err := l.install(); err != nil {
+		install := l.install
+		if b.Unversioned {
+			install = func() error { return l.write(l.Path) }
+		}
+		if err := install(); err != nil {
 			return err
 		}
 		if b.Depfile != "" {
@@ -45,17 +49,25 @@ func (b *builder) install() error {
 // install puts the library and then its link in place. It leaves alone what is right already.
 func (l *Library) install() error {
 	file := l.Path + "." + l.Version
-	if old, err := os.ReadFile(file); err != nil || !bytes.Equal(old, l.data) {
-		l.Changed = true
-		if err := writeFile(file, l.data, 0o777); err != nil {
-			return err
-		}
+	if err := l.write(file); err != nil {
+		return err
 	}
 	if target, _ := os.Readlink(l.Path); target != filepath.Base(file) {
 		l.Changed = true
 		return atomicfile.Symlink(filepath.Base(file), l.Path)
 	}
 	return nil
+}
+
+// write makes file a plain file that holds the library, unless it is that already.
+func (l *Library) write(file string) error {
+	if info, err := os.Lstat(file); err == nil && info.Mode().IsRegular() {
+		if old, err := os.ReadFile(file); err == nil && bytes.Equal(old, l.data) {
+			return nil
+		}
+	}
+	l.Changed = true
+	return writeFile(file, l.data, 0o777)
 }
 
 func writeFile(path string, data []byte, perm fs.FileMode) error {

@@ -108,10 +108,17 @@ func definedBy(m *manifest.Manifest) []string {
 // heading finds interfaces without the compiler, which drops those that are half edited.
 var heading = regexp.MustCompile(`(?m)^[^#\n]*?\binterface\s+\w+\s+"([^"\\\n]+)"`)
 
+// nmodlHeading does the same for the name in a NEURON block.
+var nmodlHeading = regexp.MustCompile(`(?m)^[^:?\n]*?\b(?:SUFFIX|POINT_PROCESS|JUNCTION_PROCESS|VOLTAGE_PROCESS)\s+(\w+)`)
+
 func interfaces(dir fs.FS, files []string) (names []string) {
 	for _, file := range files {
 		text, _ := fs.ReadFile(dir, file)
-		for _, match := range heading.FindAllSubmatch(text, -1) {
+		pattern := heading
+		if path.Ext(file) == ".mod" {
+			pattern = nmodlHeading
+		}
+		for _, match := range pattern.FindAllSubmatch(text, -1) {
 			names = append(names, string(match[1]))
 		}
 	}

@@ -39,11 +39,7 @@ type Project struct {
 // FindManifest reads the manifest that governs the current folder. Diagnostics
 // name its package's files relative to the current folder.
 func FindManifest() (*manifest.Manifest, error) {
-	// The real path, so that ".." means to the system what it means to us.
-	here, err := os.Getwd()
-	if err == nil {
-		here, err = filepath.EvalSymlinks(here)
-	}
+	here, err := realFolder()
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +52,15 @@ func FindManifest() (*manifest.Manifest, error) {
 		return nil, err
 	}
 	return manifest.Load(dir, shown)
+}
+
+// realFolder returns the current folder without links, so that ".." means to the system what it means to us.
+func realFolder() (string, error) {
+	here, err := os.Getwd()
+	if err != nil {
+		return "", err
+	}
+	return filepath.EvalSymlinks(here)
 }
 
 // Open resolves the dependencies of root and reads every package's sources.
@@ -99,19 +104,25 @@ func (p *Project) read(pkg *resolve.Package) error {
 		unit.Dependencies[key] = p.packages[dependency]
 	}
 	p.packages[pkg] = unit
-	files, err := m.SourceFiles()
-	errs := []error{err}
+	files, listErr := m.SourceFiles()
+	var readErr error
+	unit.Sources, readErr = readSources(m, files)
+	if pkg.Hash == "" { // the lock file stands for the others
+		p.addInputs(m, files)
+	}
+	return errors.Join(listErr, readErr)
+}
+
+func readSources(m *manifest.Manifest, files []string) (sources []compiler.Source, _ error) {
+	var errs []error
 	for _, file := range files {
 		data, err := readSource(filepath.Join(m.Dir, file))
 		if err != nil {
 			errs = append(errs, fmt.Errorf("cannot read %s: %w", m.ShownPath(file), err))
 		}
-		unit.Sources = append(unit.Sources, compiler.Source{Path: m.ShownPath(file), Data: data})
+		sources = append(sources, compiler.Source{Path: m.ShownPath(file), Data: data})
 	}
-	if pkg.Hash == "" { // the lock file stands for the others
-		p.addInputs(m, files)
-	}
-	return errors.Join(errs...)
+	return sources, errors.Join(errs...)
 }
 
 func readSource(path string) ([]byte, error) {

@@ -97,7 +97,7 @@ func Init(dir string, r Request) (*Result, error) {
 		if r.Template != "" && t.Catalogue {
 			result.Diagnostics.Warnf(source.Span{}, "this folder has sources, so the files of the template %s are left out", t.Name)
 		}
-		files[manifest.FileName], err = t.Manifest(result.Name, result.Sources)
+		files[manifest.FileName], err = manifestOfSources(t, result)
 	}
 	if err != nil {
 		return nil, err

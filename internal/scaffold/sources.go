@@ -7,8 +7,36 @@ import (
 	"slices"
 	"strings"
 
+	"arbpkg/internal/source"
 	"arbpkg/manifest"
+	"arbpkg/templates"
 )
+
+// modccIntegrator ends the catalogue's table of a package that starts from
+// NMODL files, so that a change of tool does not change a model's numbers.
+const modccIntegrator = `integrator = "pade"  # as Arbor's modcc; "stable" is more accurate, and "exact" is NEURON's cnexp` + "\n"
+
+// manifestOfSources returns the manifest for the sources that r has found.
+func manifestOfSources(t templates.Project, r *Result) ([]byte, error) {
+	text, err := t.Manifest(r.Name, r.Sources)
+	if err != nil {
+		return nil, err
+	}
+	m, err := manifest.Parse(manifest.FileName, text)
+	if err != nil {
+		return nil, err
+	}
+	m.Dir = r.Dir
+	files, _ := m.SourceFiles() // a build reports their faults
+	if slices.ContainsFunc(r.Sources, func(entry string) bool { return slices.Contains(files, entry) }) {
+		r.Diagnostics.Warnf(source.Span{}, "`sources` names files one by one, since their folder also holds a build's output or an environment").
+			Hint("list new files there too, or move the sources to a folder of their own")
+	}
+	if t.Catalogue && slices.ContainsFunc(files, func(file string) bool { return path.Ext(file) == ".mod" }) {
+		text = append(text, modccIntegrator...)
+	}
+	return text, nil
+}
 
 // findSources returns a manifest's `sources` for the .al and .mod files below dir.
 func findSources(dir string) []string {
@@ -45,6 +73,6 @@ func scan(root, folder string) (paths []string, mixed bool) {
 // isForeign reports whether a path is Go's go.mod, a Python environment, or the
 // output of a build, where NEURON keeps copies of the mechanisms.
 func isForeign(path string) bool {
-	return slices.Contains([]string{"go.mod", "build", "x86_64", "arm64", "aarch64"}, filepath.Base(path)) ||
+	return slices.Contains([]string{"go.mod", "build", "x86_64", "arm64", "aarch64", "i686", "ppc64le", "umac"}, filepath.Base(path)) ||
 		exists(filepath.Join(path, "pyvenv.cfg")) || exists(filepath.Join(path, "conda-meta"))
 }
