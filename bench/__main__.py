@@ -8,12 +8,12 @@ from pathlib import Path
 
 import arbor
 
-from bench import builds, composition, kernels, peers, simulation
+from bench import builds, composition, kernels, peers, same_files, simulation
 from bench.ours import Arbpkg
 from bench.report import Result, summary
 from bench.tools import CC, CXX, BenchError, processor, run
 
-_SUITES = ["kernels", "composition", "simulation", "builds", "scaling"]
+_SUITES = ["kernels", "nmodl", "composition", "simulation", "builds", "scaling"]
 
 
 def _arguments() -> argparse.Namespace:
@@ -65,6 +65,8 @@ def _describe(nmodl: Path) -> None:
 
 def _measure(suite: str, arbpkg: Arbpkg, nmodl: Path, a: argparse.Namespace) -> list[Result]:
     match suite:
+        case "nmodl":
+            return same_files.measure(arbpkg, nmodl, only=a.only, split=a.split, rounds=a.rounds)
         case "composition":
             return composition.measure(arbpkg, a.rounds)
         case "simulation":

@@ -1,6 +1,6 @@
 """Times each mechanism's kernels against modcc's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -88,7 +88,8 @@ def check(label: str, reference: Group, others: Sequence[Group], *, settle: bool
                 raise BenchError(f"{label}: the {name} differs by {gap:.3g}, and at most {bound:.3g} may")
 
 
-def _select(arbpkg: Arbpkg, nmodl: Path, only: Sequence[str]) -> list[Mechanism]:
+def select(build: Callable[[str, list[str]], Path], nmodl: Path, only: Sequence[str]) -> list[Mechanism]:
+    """build returns our library for some mechanisms of a package."""
     mechanisms, unused = [], set(only)
     for package in ("classic", "allen", "bbp"):
         names = []
@@ -98,7 +99,7 @@ def _select(arbpkg: Arbpkg, nmodl: Path, only: Sequence[str]) -> list[Mechanism]
             if not only or spellings.intersection(only):
                 names.append(file.stem)
         if names:
-            ours = arbpkg.bundled(package, names, project=package)
+            ours = build(package, names)
             simd, scalar = (peers.build(nmodl, package, simd=simd) for simd in (True, False))
             mechanisms += [Mechanism(package, name, (ours, simd, scalar)) for name in names]
     if unused:
@@ -152,24 +153,30 @@ def _judge(key: str, layout: Layout, timings: dict[Mechanism, Timing], mean: Tim
     ]
 
 
+def tabulate(
+    mechanisms: Sequence[Mechanism], layout: Layout, parts: list[Part], rounds: int, *, every: bool
+) -> tuple[dict[Mechanism, Timing], Timing]:
+    """Prints and returns the times and their mean, which is over hh, allen and bbp unless every is set."""
+    lanes = peers.simd_abi()[1]
+    timings = {m: _time(m, layout, parts, rounds, lanes) for m in mechanisms}
+    whole = {m: by_part[Part.BOTH] for m, by_part in timings.items()}
+    counted = [t for m, t in whole.items() if every or m.package != "classic" or m.name == "hh"]
+    mean = Timing(*map(geometric_mean, zip(*((t.ours, t.simd, t.scalar) for t in counted), strict=True)))
+    _print(layout, timings, mean, Part.STATE in parts)
+    return whole, mean
+
+
 def measure(
     arbpkg: Arbpkg, nmodl: Path, *, chosen: Sequence[str], only: Sequence[str], split: bool, rounds: int
 ) -> list[Result]:
-    mechanisms = _select(arbpkg, nmodl, only)
+    mechanisms = select(lambda package, names: arbpkg.bundled(package, names, project=package), nmodl, only)
     parts = [Part.BOTH, Part.STATE, Part.CURRENT] if split else [Part.BOTH]
-    lanes = peers.simd_abi()[1]
     results = []
     for key in chosen:
         layout = layouts()[key]
         placed = [m for m in mechanisms if m.name in _SYNAPSES or not layout.synapses]
         if not placed:
             continue
-        timings = {m: _time(m, layout, parts, rounds, lanes) for m in placed}
-        whole = {m: by_part[Part.BOTH] for m, by_part in timings.items()}
-        # The mean is over hh, allen and bbp, unless others were asked for.
-        every = only or layout.synapses
-        counted = [t for m, t in whole.items() if every or m.package != "classic" or m.name == "hh"]
-        mean = Timing(*map(geometric_mean, zip(*((t.ours, t.simd, t.scalar) for t in counted), strict=True)))
-        _print(layout, timings, mean, split)
+        whole, mean = tabulate(placed, layout, parts, rounds, every=bool(only) or layout.synapses)
         results += _judge(key, layout, whole, mean)
     return results

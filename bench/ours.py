@@ -42,3 +42,13 @@ class Arbpkg:
         patterns = [f"{package}/{name}" for name in names]
         head = f'[dependencies]\n{package} = "1.0.0"\n\n[catalogue.main]\nmechanisms = {patterns}\n'
         return self.build(self.project(project, head + tables))
+
+    def catalogue(self, name: str, files: list[Path]) -> Path:
+        """Builds NMODL files with build-catalogue, with default settings."""
+        folder = self.scratch / f"{name}-nmodl"
+        folder.mkdir(exist_ok=True)
+        for file in files:
+            shutil.copy(file, folder)
+        environment = self.environment(cache() / "objects")
+        run(self.program, "-C", folder, "build-catalogue", name, ".", env=environment)
+        return folder / f"{name}-catalogue.so"
