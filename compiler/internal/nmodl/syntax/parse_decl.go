@@ -191,6 +191,9 @@ func (p *parser) decl(block token) *Decl {
 		}
 		p.next()
 		d.Value = p.literal()
+		if p.atDecimalComma() {
+			p.fail(p.unexpected("a unit"))
+		}
 		if _, level := infix(p.tok); level >= sumLevel {
 			p.fail(p.errorf(p.tok.at, "a value in %s must be a plain number", block.text).
 				Hint("write the result, or declare the variable in ASSIGNED and compute it in INITIAL"))

@@ -64,7 +64,7 @@ func (p *parser) binary(loosest int) Expr {
 		y := p.binary(min(level+1, powerLevel))
 		x = &Binary{p.from(first.at), op, at, x, y}
 		if _, next := infix(p.tok); level == orderLevel && next == orderLevel {
-			p.diags.Warnf(p.tok.at, "this compares the 0 or 1 that the first comparison gives").
+			p.warnf(p.tok.at, "this compares the 0 or 1 that the first comparison gives").
 				Hint("to test a range, write `a < b && b < c`")
 		}
 	}

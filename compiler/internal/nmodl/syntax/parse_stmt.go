@@ -63,7 +63,8 @@ func (p *parser) statement() Stmt {
 }
 
 func (p *parser) callOrName() Stmt {
-	first, name := p.tok, p.name()
+	first := p.tok
+	name := p.name()
 	switch {
 	case p.tok.is("("):
 		call := p.call(name)
@@ -74,7 +75,7 @@ func (p *parser) callOrName() Stmt {
 		p.fail(misspelt(p.unexpected("`=` or `(` after "+first.String()), first, statementWords))
 	}
 	// modcc lets a name stand alone on a line.
-	p.diags.Warnf(name.At, "%s alone has no effect", first).Hint("a call is written %s", quote(name.Text+"()"))
+	p.warnf(name.At, "%s alone has no effect", first).Hint("a call is written %s", quote(name.Text+"()"))
 	return nil
 }
 

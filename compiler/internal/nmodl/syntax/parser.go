@@ -17,6 +17,7 @@ type parser struct {
 
 	diags      *diag.List
 	errors     int
+	warnings   int
 	lastReport int // the offset of the latest error
 
 	block   BlockKind // being parsed, if any
@@ -59,7 +60,7 @@ func (p *parser) comment(t token) {
 	default:
 		p.tree.Comments = append(p.tree.Comments, strings.TrimSpace(t.text))
 		if end := t.at.End - len("ENDCOMMENT"); !p.scanner.startsLine(end) {
-			p.diags.Warnf(p.span(end, t.at.End), "the comment ends here, as in modcc, but NEURON would read on").
+			p.warnf(p.span(end, t.at.End), "the comment ends here, as in modcc, but NEURON would read on").
 				Hint("put ENDCOMMENT on a line of its own")
 		}
 	}

@@ -27,6 +27,14 @@ func (p *parser) errorf(at source.Span, format string, args ...any) *diag.Diagno
 	return d
 }
 
+// warnf is like errorf, for warnings.
+func (p *parser) warnf(at source.Span, format string, args ...any) *diag.Diagnostic {
+	if p.warnings++; p.warnings > maxErrors {
+		return &diag.Diagnostic{}
+	}
+	return p.diags.Warnf(at, format, args...)
+}
+
 // unexpected reports that the current token is not what the grammar wants.
 func (p *parser) unexpected(wanted string) *diag.Diagnostic {
 	switch t := p.tok; {
