@@ -1,6 +1,9 @@
 package syntax
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // What NEURON has and Arbor lacks, by the place where it may stand, with advice on porting.
 var (
@@ -54,11 +57,13 @@ func (p *parser) refuseForeign(table map[string]string) {
 	p.fail(d)
 }
 
+var commentInC = regexp.MustCompile(`(?s)/\*.*?\*/`)
+
 // verbatim passes over a block of C, which is an error unless it does nothing.
 // A `return 0;` does nothing only as the last act of a block without a result.
 func (p *parser) verbatim() {
 	t := p.tok
-	code := strings.Join(strings.Fields(t.text), "")
+	code := strings.Join(strings.Fields(commentInC.ReplaceAllString(t.text, " ")), "")
 	returns := code == "return0;" || code == "return;"
 	isLast := p.block != "" && p.block != Function && p.braces == 1 && p.peek().is("}")
 	switch at := p.opener(t, "VERBATIM"); {
