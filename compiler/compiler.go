@@ -25,7 +25,7 @@ type (
 
 // A Source is the content of one file, in any common encoding.
 type Source struct {
-	Path string // as shown in diagnostics
+	Path string // as shown in diagnostics; NMODL if it ends in ".mod", else Arblang
 	Data []byte
 }
 
@@ -39,16 +39,20 @@ type Package struct {
 
 // A Program is a checked package with all that it depends on.
 type Program struct {
-	checked  *check.Program
-	packages map[*Package]*check.Package
+	checked    *check.Program
+	packages   map[*Package]*check.Package
+	mechanisms map[*Package][]*model.Mechanism
 }
 
 // Check reads root and its dependencies. Even after errors, the Program holds
 // the mechanisms that are sound.
 func Check(root *Package) (*Program, Diagnostics) {
-	p := &Program{packages: map[*Package]*check.Package{}}
+	p := &Program{packages: map[*Package]*check.Package{}, mechanisms: map[*Package][]*model.Mechanism{}}
 	var diagnostics Diagnostics
 	p.checked, diagnostics = check.Check(p.decode(root))
+	for pkg, decoded := range p.packages {
+		p.mechanisms[pkg] = addNMODL(p.checked.Mechanisms(decoded), pkg, pkg == root, &diagnostics)
+	}
 	for _, m := range p.Mechanisms(root) {
 		warnOfTakenName(m.model, &diagnostics)
 	}
@@ -62,7 +66,9 @@ func (p *Program) decode(pkg *Package) *check.Package {
 	decoded := &check.Package{Name: pkg.Name, Dependencies: map[string]*check.Package{}}
 	p.packages[pkg] = decoded
 	for _, s := range pkg.Sources {
-		decoded.Files = append(decoded.Files, source.NewFile(s.Path, s.Data))
+		if !isNMODL(s) {
+			decoded.Files = append(decoded.Files, source.NewFile(s.Path, s.Data))
+		}
 	}
 	for key, dependency := range pkg.Dependencies {
 		decoded.Dependencies[key] = p.decode(dependency)
@@ -73,7 +79,7 @@ func (p *Program) decode(pkg *Package) *check.Package {
 // Mechanisms returns the mechanisms that pkg defines, sorted by name.
 func (p *Program) Mechanisms(pkg *Package) []*Mechanism {
 	var mechanisms []*Mechanism
-	for _, m := range p.checked.Mechanisms(p.packages[pkg]) {
+	for _, m := range p.mechanisms[pkg] {
 		mechanisms = append(mechanisms, &Mechanism{m})
 	}
 	return mechanisms

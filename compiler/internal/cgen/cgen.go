@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	_ "embed"
 	"encoding/hex"
+	"strconv"
 	"strings"
 	"text/template"
 
@@ -80,9 +81,13 @@ func ionFlags(ion kernel.Ion) string {
 		ion.Reads.Has(graph.Internal), ion.Reads.Has(graph.External),
 		(ion.Reads | ion.Writes).Has(graph.Diffusive),
 		ion.Writes.Has(graph.Reversal), ion.Reads.Has(graph.Reversal),
-		ion.Reads.Has(graph.Charge), false, false,
+		ion.Reads.Has(graph.Charge), ion.Valence != nil,
 	} {
 		flags = append(flags, map[bool]string{false: "0", true: "1"}[set])
 	}
-	return strings.Join(flags, ", ")
+	valence := 0
+	if ion.Valence != nil {
+		valence = *ion.Valence
+	}
+	return strings.Join(append(flags, strconv.Itoa(valence)), ", ")
 }

@@ -121,7 +121,7 @@ func equations(m *model.Mechanism) map[string][]graph.Node {
 		all[key] = append(all[key], nodes...)
 	}
 	for _, s := range m.States {
-		add([]graph.Node{s.Initial, s.Rate}, "state", s.Name)
+		add([]graph.Node{s.Initial, s.Rate}, "state", s.Name, s.Stepping)
 	}
 	for _, settling := range m.Settlings {
 		for _, state := range settling.States {
@@ -129,13 +129,13 @@ func equations(m *model.Mechanism) map[string][]graph.Node {
 		}
 	}
 	for i, clause := range m.Clauses {
-		add([]graph.Node{clause.Condition}, "clause", i, clause.Trigger, clause.Exclusive)
+		add([]graph.Node{clause.Condition}, "clause", i, clause.Trigger, clause.Exclusive, clause.Stage)
 		for _, u := range clause.Updates {
-			add([]graph.Node{u.Value}, "update", i, u.State.Name())
+			add([]graph.Node{u.Value}, "update", i, u.State.Uses(), u.State.Name())
 		}
 	}
 	for _, e := range m.Effects {
-		add([]graph.Node{e.Value}, "effect", e.Kind, e.Species)
+		add([]graph.Node{e.Value}, "effect", e.Kind, e.Species, e.Stepping)
 	}
 	return all
 }

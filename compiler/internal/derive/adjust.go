@@ -34,6 +34,9 @@ func Species(m *model.Mechanism) []string {
 			species = append(species, e.Species)
 		}
 	}
+	for _, ion := range m.Ions {
+		species = append(species, ion.Species)
+	}
 	slices.Sort(species)
 	return slices.Compact(species)
 }
@@ -50,6 +53,11 @@ func RenameSpecies(m *model.Mechanism, names map[string]string) *model.Mechanism
 	for i, e := range m.Effects {
 		if name, ok := names[e.Species]; ok {
 			m.Effects[i].Species = name
+		}
+	}
+	for i, ion := range m.Ions {
+		if name, ok := names[ion.Species]; ok {
+			m.Ions[i].Species = name
 		}
 	}
 	return m

@@ -41,9 +41,10 @@ func Compose(name string, at source.Span, parts []*model.Mechanism, diagnostics 
 			}
 			return part.Name + "_" + field
 		})
+		whole.Untyped = whole.Untyped || part.Untyped
 		whole.Parameters, whole.States = append(whole.Parameters, part.Parameters...), append(whole.States, part.States...)
 		whole.Settlings, whole.Clauses = append(whole.Settlings, part.Settlings...), append(whole.Clauses, part.Clauses...)
-		whole.Effects = append(whole.Effects, part.Effects...)
+		whole.Effects, whole.Ions = append(whole.Effects, part.Effects...), append(whole.Ions, part.Ions...)
 		for _, input := range namedInputs(part) {
 			if taken[labelOf(input)]++; taken[labelOf(input)] > 1 {
 				diagnostics.Errorf(at, "composing these mechanisms would give two fields the name %s", input.Name()).

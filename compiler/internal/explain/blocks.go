@@ -13,6 +13,7 @@ import (
 type Block struct {
 	Variables []string `json:"variables"`
 	Regimes   []string `json:"regimes,omitempty"` // if it is stepped so only in these
+	Stage     int      `json:"stage,omitempty"`   // from 1, if a step has several
 	Method    string   `json:"method"`
 	Reason    string   `json:"reason"`
 	Totals    []string `json:"conserved"` // by the rates; a clause may still change them
@@ -46,6 +47,12 @@ func (e *explainer) block(b solve.Block, integrator solve.Integrator) Block {
 	case solve.Stochastic:
 		culprit := slices.IndexFunc(b.Rates, func(rate graph.Node) bool { return rate.Uses().Has(graph.Noise) })
 		block.Reason = "the rate of " + block.Variables[culprit] + " has white noise"
+	}
+	if b.Method == solve.Explicit || b.Asked && len(b.Variables) == 1 && (b.Method == solve.Linear || b.Method == solve.Kinetic) {
+		block.Reason = "its METHOD asks for that"
+	}
+	if i := slices.IndexFunc(e.States, func(s model.State) bool { return s.Value() == b.Variables[0] }); i >= 0 {
+		block.Stage = e.stage(e.States[i].Stage)
 	}
 	for _, total := range algebra.Totals(b.Rates) {
 		sum := graph.Const(0)

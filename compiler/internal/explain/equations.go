@@ -124,9 +124,15 @@ func (e *explainer) coherent(name string, value graph.Node, d units.Dimension) E
 	return Equation{name, e.printer.Print(value, d), label}
 }
 
+// solvedNumerically stands for a value that takes a loop, for which there is no formula to show.
+const solvedNumerically = "(solved numerically)"
+
 // assignment returns the equation that gives a parameter or state a value in its own unit.
 func (e *explainer) assignment(to, value graph.Node) Equation {
 	v, label := e.variables[to], e.labels[to]
+	if slices.ContainsFunc(graph.Order(value), func(n graph.Node) bool { return n.Op() == graph.OpResult }) {
+		return Equation{v.Name, solvedNumerically, label}
+	}
 	x, isConstant := value.Const()
 	if i := slices.IndexFunc(e.States, func(s model.State) bool { return s.Value() == to && s.Regimes != nil }); i >= 0 && isConstant {
 		return Equation{strings.TrimPrefix(v.Name, "_"), regimeName(e.States[i], int(x)), ""}
@@ -135,6 +141,16 @@ func (e *explainer) assignment(to, value graph.Node) Equation {
 		return Equation{v.Name, strings.TrimSpace(strconv.FormatFloat(x, 'g', -1, 64) + " " + label), label}
 	}
 	return Equation{v.Name, e.printer.Quantity(value, v.Unit), label}
+}
+
+// stage numbers the stages of a step from 1, or returns 0 if there is only one.
+func (e *explainer) stage(stage int) int {
+	if slices.ContainsFunc(e.States, func(s model.State) bool { return s.Stage > 0 }) ||
+		slices.ContainsFunc(e.Effects, func(effect model.Effect) bool { return effect.Stage > 0 }) ||
+		slices.ContainsFunc(e.Clauses, func(c model.Clause) bool { return c.Stage > 0 }) {
+		return stage + 1
+	}
+	return 0
 }
 
 func (e *explainer) rate(s model.State, rate graph.Node) Equation {
@@ -148,6 +164,12 @@ func (e *explainer) rate(s model.State, rate graph.Node) Equation {
 func (e *explainer) clause(c model.Clause, v view) Clause {
 	clause := Clause{Trigger: "condition", Exclusive: c.Exclusive, Updates: []Equation{}}
 	switch c.Trigger {
+	case model.AtStart:
+		clause.Trigger = "start"
+	case model.WithCurrents:
+		clause.Trigger = "currents"
+	case model.WithStep:
+		clause.Trigger, clause.Stage = "step", e.stage(c.Stage)
 	case model.OnPost:
 		clause.Trigger, clause.Binding = "post", e.bindEvent("t", units.Time)
 	case model.OnEvent:

@@ -52,7 +52,8 @@ type Regime struct {
 
 // A Clause changes states at an instant.
 type Clause struct {
-	Trigger   string     `json:"trigger"`           // "event", "post" or "condition"
+	Trigger   string     `json:"trigger"`           // "event", "post", "condition", or for NMODL "start", "currents" or "step"
+	Stage     int        `json:"stage,omitempty"`   // from 1, if a step has several
 	Binding   string     `json:"binding,omitempty"` // of the event's weight or time
 	Exclusive bool       `json:"exclusive"`
 	Condition string     `json:"condition,omitempty"`

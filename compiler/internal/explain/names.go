@@ -38,7 +38,7 @@ var bindings = map[graph.Kinds]struct {
 func (e *explainer) nameInputs() {
 	e.variables, e.labels = map[graph.Node]symbolic.Variable{}, map[graph.Node]string{}
 	isUnknown := func(u model.Unit) bool { return u.Measure.Scale.Sign() == 0 }
-	e.report.Plain = slices.ContainsFunc(e.Parameters, func(p model.Parameter) bool { return isUnknown(p.Unit) }) ||
+	e.report.Plain = e.Untyped || slices.ContainsFunc(e.Parameters, func(p model.Parameter) bool { return isUnknown(p.Unit) }) ||
 		slices.ContainsFunc(e.States, func(s model.State) bool { return isUnknown(s.Unit) && s.Regimes == nil })
 	own := func(input graph.Node, unit model.Unit) {
 		if e.report.Plain || isUnknown(unit) {

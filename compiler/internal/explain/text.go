@@ -42,7 +42,7 @@ func (r *Report) String() string {
 		if b.Regimes != nil {
 			where = " (in regime " + strings.Join(b.Regimes, ", ") + ")"
 		}
-		solvers = append(solvers, strings.Join(b.Variables, ", ")+where+": "+b.Method, "    because "+b.Reason)
+		solvers = append(solvers, strings.Join(b.Variables, ", ")+where+inStage(b.Stage)+": "+b.Method, "    because "+b.Reason)
 		for _, total := range b.Totals {
 			totals = append(totals, total+where)
 		}
@@ -91,11 +91,23 @@ func (r *Report) lines(equations []Equation) (lines []string) {
 	return lines
 }
 
+var occasions = map[string]string{"start": "at the start", "currents": "with the currents", "step": "with the step"}
+
+func inStage(stage int) string {
+	if stage == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" (in stage %d)", stage)
+}
+
 func (r *Report) clauses(clauses []Clause) (lines []string) {
 	for _, c := range clauses {
 		var head []string
 		if c.Binding != "" {
 			head = append(head, map[bool]string{true: "on ", false: "when "}[c.Exclusive]+c.Binding+" = "+c.Trigger)
+		}
+		if occasion, ok := occasions[c.Trigger]; ok {
+			head = append(head, occasion+inStage(c.Stage))
 		}
 		if c.Condition != "" {
 			head = append(head, "when "+c.Condition)

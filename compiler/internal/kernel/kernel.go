@@ -3,6 +3,7 @@
 package kernel
 
 import (
+	"cmp"
 	"slices"
 
 	"arbpkg/compiler/internal/graph"
@@ -17,6 +18,9 @@ type Program struct {
 	Linear bool
 
 	Parameters, Globals, States []Field
+	// The source's declarations, which add to what the kernels show.
+	DeclaredIons  []Ion
+	DeclaredNoise []string
 
 	Init, Currents, Advance, WriteIons Kernel // run for every instance
 	Event, Post                        Kernel // run for one instance at a time
@@ -93,15 +97,19 @@ func (p *Program) Inputs(kinds graph.Kinds) []graph.Node {
 }
 
 // An Ion says which quantities of a species a program uses.
-type Ion struct {
-	Species       string
-	Reads, Writes graph.Kinds
-}
+type Ion = model.Ion
 
 // Ions returns the species that p uses, sorted by name.
 func (p *Program) Ions() []Ion {
 	var species []string
 	reads, writes := map[string]graph.Kinds{}, map[string]graph.Kinds{}
+	valences := map[string]*int{}
+	for _, ion := range p.DeclaredIons {
+		species = append(species, ion.Species)
+		reads[ion.Species] |= ion.Reads
+		writes[ion.Species] |= ion.Writes
+		valences[ion.Species] = cmp.Or(ion.Valence, valences[ion.Species])
+	}
 	for _, input := range p.Inputs(graph.Ionic) {
 		species = append(species, input.Name())
 		reads[input.Name()] |= input.Uses()
@@ -117,17 +125,19 @@ func (p *Program) Ions() []Ion {
 	slices.Sort(species)
 	var ions []Ion
 	for _, name := range slices.Compact(species) {
-		ions = append(ions, Ion{name, reads[name], writes[name]})
+		ions = append(ions, Ion{Species: name, Reads: reads[name], Writes: writes[name], Valence: valences[name]})
 	}
 	return ions
 }
 
-// Noise returns the names of the random variables of p, sorted.
+// Noise returns the names of the random variables of p, as declared or else sorted.
 func (p *Program) Noise() []string {
 	var names []string
 	for _, input := range p.Inputs(graph.Noise) {
 		names = append(names, input.Name())
 	}
-	slices.Sort(names)
+	slices.SortFunc(names, func(a, b string) int {
+		return cmp.Or(cmp.Compare(slices.Index(p.DeclaredNoise, a), slices.Index(p.DeclaredNoise, b)), cmp.Compare(a, b))
+	})
 	return names
 }

@@ -101,5 +101,5 @@ func updated(clauses []model.Clause) []graph.Node {
 			states = append(states, u.State)
 		}
 	}
-	return graph.Inputs(graph.State, states...)
+	return graph.Inputs(graph.State|graph.Diffusive, states...)
 }

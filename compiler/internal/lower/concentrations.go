@@ -42,7 +42,7 @@ func (l *lowering) lowerConcentrations() {
 				ready := ownCopy{l.addState(species+side.suffix, "mM", zero), value}
 				l.prepared, value = append(l.prepared, ready), ready.state
 			}
-			l.program.WriteIons = append(l.program.WriteIons, kernel.Store{To: graph.Input(side.input, species), Value: graph.Mul(weight, value)})
+			l.program.WriteIons = append(l.program.WriteIons, kernel.Store{To: graph.Input(side.input, species), Value: graph.Mul(l.coverage(), value)})
 		}
 	}
 }

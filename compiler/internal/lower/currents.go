@@ -48,6 +48,7 @@ func (l *lowering) lowerCurrents() graph.Node {
 			l.program.Currents = append(l.program.Currents, kernel.Store{To: v, Value: e.Value})
 		}
 	}
+	l.program.Currents = append(l.program.Currents, l.stores(l.assignments(model.WithCurrents, 0))...)
 	return membrane
 }
 

@@ -16,14 +16,16 @@ func (l *lowering) obstacleToMerging() string {
 	switch {
 	case l.Class != model.Point:
 		return "it is not a point mechanism"
-	case len(l.States) == 0:
+	case len(l.summed()) == 0:
 		return "it has no state to add up"
 	case len(l.clauses(model.OnPost)) > 0:
 		return "it reacts to the spikes of its own cell"
 	case len(l.clauses(model.OnEdge)) > 0:
 		return "it has a clause that waits for a condition"
-	case len(l.species(model.DiffusiveRate)) > 0:
+	case len(l.species(model.DiffusiveRate)) > 0 || len(graph.Inputs(graph.Diffusive, updated(l.Clauses)...)) > 0:
 		return "it drives a diffusing concentration"
+	case len(l.program.WriteIons) > 0:
+		return "it writes a concentration"
 	}
 	for _, p := range l.Parameters {
 		// Arbor compares parameters to find equal synapses, and NaN equals nothing.
@@ -31,7 +33,7 @@ func (l *lowering) obstacleToMerging() string {
 			return "the default of " + p.Name + " is not a plain number"
 		}
 	}
-	form := algebra.AffineIn(l.system(func(model.State) bool { return true }).Variables...)
+	form := algebra.AffineIn(l.summed()...)
 	flaw := func(subject string, n graph.Node) string {
 		switch f := form(n); {
 		case f == nil:
@@ -54,6 +56,11 @@ func (l *lowering) obstacleToMerging() string {
 	for _, e := range l.Effects { // currents and fluxes; the conductance is linear if they are
 		obstacle = cmp.Or(obstacle, flaw("an effect", e.Value))
 	}
+	for _, c := range slices.Concat(l.clauses(model.WithCurrents), l.clauses(model.WithStep)) {
+		for _, u := range c.Updates {
+			obstacle = cmp.Or(obstacle, flaw("the value assigned to "+u.State.Name(), u.Value))
+		}
+	}
 	if obstacle != "" {
 		return obstacle
 	}
@@ -66,6 +73,11 @@ func (l *lowering) obstacleToMerging() string {
 		}
 	}
 	return ""
+}
+
+// summed returns the states that add up when instances merge.
+func (l *lowering) summed() []graph.Node {
+	return l.system(func(s model.State) bool { return !s.Fixed }).Variables
 }
 
 // warnOfNonlinearDensities matters because Arbor gives a control volume the

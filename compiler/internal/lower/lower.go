@@ -6,6 +6,8 @@
 package lower
 
 import (
+	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -54,8 +56,8 @@ type lowering struct {
 func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List) {
 	l := &lowering{
 		Mechanism: m.Rewrite(algebra.RemoveSingularities()),
-		program:   &kernel.Program{Name: m.Name, Class: m.Class},
-		solver:    solve.Solver{Integrator: integrator, Regimes: map[graph.Node]int{}},
+		program:   &kernel.Program{Name: m.Name, Class: m.Class, DeclaredIons: m.Ions, DeclaredNoise: m.Noises},
+		solver:    solve.Solver{Integrator: integrator, Regimes: map[graph.Node]int{}, Methods: map[graph.Node]model.Method{}},
 	}
 	for _, s := range l.States {
 		l.solver.Regimes[s.Value()] = len(s.Regimes)
@@ -74,7 +76,7 @@ func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List)
 	}
 	system := l.system(func(model.State) bool { return true })
 	system.Rates = graph.Map(system.Rates, resolve)
-	followers := l.stores(refresh(l.prepared, refresh(l.copies, solve.Values{})))
+	followers := l.stores(refresh(l.prepared, refresh(l.copies, l.followStep())))
 	return &Result{
 		Program: l.program, Blocks: l.solver.Blocks, Relaxations: l.solver.Relaxations,
 		States: l.States, Current: current, Unmerged: unmerged,
@@ -98,39 +100,15 @@ func (l *lowering) lowerInit() {
 	}
 	values = l.conclude(values)
 	if l.program.Linear {
-		for state, value := range values {
-			values[state] = graph.Mul(graph.Input(graph.Multiplicity, ""), value)
+		for _, state := range l.summed() {
+			values[state] = graph.Mul(graph.Input(graph.Multiplicity, ""), values[state])
 		}
 	}
-	l.program.Init = l.makeIdempotent(l.stores(values))
-}
-
-func (l *lowering) lowerAdvance() {
-	system := l.system(func(model.State) bool { return true })
-	// A diffusing concentration is shared, but solving for it together with the
-	// states keeps the step stable and the exchange between them balanced.
-	for _, species := range l.species(model.DiffusiveRate) {
-		rate := l.total(model.DiffusiveRate, species)
-		if !l.Class.IsLocalised() {
-			rate = graph.Mul(weight, rate)
-		}
-		system.Variables = append(system.Variables, graph.Input(graph.Diffusive, species))
-		system.Rates = append(system.Rates, rate)
+	init, started := l.stores(values), graph.Substitution(values)
+	for _, u := range l.updates(model.AtStart, 0) {
+		init = append(init, storeShared(u.State, started(u.Value)))
 	}
-	next := l.solver.Step(system, dt)
-	for _, failure := range l.takeFailures() {
-		at := l.At
-		if i := slices.IndexFunc(l.States, func(s model.State) bool { return s.Value() == failure.Variables[0] }); i >= 0 {
-			at = l.States[i].At
-		}
-		l.diagnostics.Errorf(at, "%s: %v", names(failure.Variables), failure.Reason)
-	}
-	l.program.Advance = l.stores(l.conclude(next))
-	for _, x := range system.Variables[len(l.States):] {
-		if value, ok := next[x]; ok {
-			l.program.Advance = append(l.program.Advance, kernel.Store{To: x, Value: graph.Sub(value, x)})
-		}
-	}
+	l.program.Init = l.makeIdempotent(init)
 }
 
 // notPainted stands for "not set" in a parameter that Arbor averages over each
@@ -168,7 +146,7 @@ func (l *lowering) lowerFields() func(graph.Node) graph.Node {
 		}
 	}
 	for _, s := range l.States {
-		l.program.States = append(l.program.States, kernel.Field{Name: s.Name, Unit: s.Unit.Label, Low: math.Inf(-1), High: math.Inf(1)})
+		l.program.States = append(l.program.States, kernel.Field{Name: s.Name, Unit: s.Unit.Label, Default: s.Default, Low: math.Inf(-1), High: math.Inf(1)})
 	}
 	resolve := graph.Memo(func(recur func(graph.Node) graph.Node, n graph.Node) graph.Node {
 		if fallback, ok := defaults[n]; ok {
@@ -199,7 +177,7 @@ func (l *lowering) system(includes func(model.State) bool) solve.System {
 	return system
 }
 
-// stores returns the kernel that gives the states these values.
+// stores returns the kernel that gives these values to the states, and to what is shared.
 func (l *lowering) stores(values solve.Values) kernel.Kernel {
 	var k kernel.Kernel
 	for _, s := range l.States {
@@ -207,7 +185,25 @@ func (l *lowering) stores(values solve.Values) kernel.Kernel {
 			k = append(k, kernel.Store{To: s.Value(), Value: value})
 		}
 	}
+	shared := slices.DeleteFunc(slices.Collect(maps.Keys(values)), func(to graph.Node) bool { return to.Uses() == graph.State })
+	slices.SortFunc(shared, func(a, b graph.Node) int {
+		return cmp.Or(cmp.Compare(a.Uses(), b.Uses()), cmp.Compare(a.Name(), b.Name()))
+	})
+	for _, to := range shared {
+		if values[to] != to {
+			k = append(k, storeShared(to, values[to]))
+		}
+	}
 	return k
+}
+
+// storeShared returns the store after which a place that mechanisms share has a value.
+func storeShared(to, value graph.Node) kernel.Store {
+	store := kernel.Store{To: to, Value: value}
+	if store.Adds() {
+		store.Value = graph.Sub(value, to)
+	}
+	return store
 }
 
 // addState adds a state of our own. Users' names cannot start with "_".

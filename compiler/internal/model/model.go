@@ -36,6 +36,7 @@ type Mechanism struct {
 	Description string // the comment above its definition
 	Class       Class
 	At          source.Span
+	Untyped     bool   // its language does not check units
 	EventUnit   string // the unit of an event's weight; empty for a pure number, or if unknown
 
 	Parameters []Parameter
@@ -43,6 +44,17 @@ type Mechanism struct {
 	Settlings  []Settling
 	Clauses    []Clause // in order of definition
 	Effects    []Effect // those of one kind and species add up
+
+	// What the source declares, whether the equations use it or not.
+	Ions   []Ion
+	Noises []string // in the order in which Arbor is to number them
+}
+
+// An Ion says which quantities of a species a mechanism uses.
+type Ion struct {
+	Species       string
+	Reads, Writes graph.Kinds
+	Valence       *int // if not nil, Arbor refuses a species of another charge
 }
 
 // A Parameter is a number that users can set.
@@ -79,7 +91,30 @@ type State struct {
 	// an index into these qualified names. Rates and effects that differ between
 	// regimes are selections on graph.Eq(state.Value(), index).
 	Regimes []string
+
+	Stepping
+	Default float64 // what Arbor stores before the initial value
+	// Fixed says that the state merely keeps a result of initialisation,
+	// which merged instances share rather than add up.
+	Fixed bool
 }
+
+// A Stepping says when and how a rate is followed.
+type Stepping struct {
+	// Stage orders the work of a time step. Each stage sees the results of those before it.
+	Stage  int
+	Method Method
+}
+
+// A Method is a way of stepping that the source asks for.
+type Method uint8
+
+// The methods.
+const (
+	AnyMethod Method = iota // whichever suits the equations
+	BackwardEuler
+	ForwardEuler
+)
 
 // Value returns the input that reads s.
 func (s State) Value() graph.Node { return graph.Input(graph.State, s.Name) }
@@ -100,6 +135,10 @@ const (
 	OnEdge Trigger = iota // the condition has become true
 	OnEvent
 	OnPost
+	// Clauses of the last three have no condition, and those of one occasion are simultaneous.
+	AtStart      // after the states have their initial values
+	WithCurrents // reads the same values as the effects
+	WithStep     // reads the same values as the rates of its stage
 )
 
 // A Clause changes states at an instant.
@@ -108,9 +147,11 @@ type Clause struct {
 	Condition graph.Node // its predicate, and that it applies in the current regime
 	Exclusive bool       // of such clauses, only the first that matches runs for an event
 	Updates   []Update   // simultaneous; a change of regime is one of them
+	Stage     int        // under WithStep
 }
 
-// An Update gives a state a new value.
+// An Update gives a state a new value. In place of a state it may name a
+// diffusive concentration, or a potential that the mechanism's class may set.
 type Update struct{ State, Value graph.Node }
 
 // An EffectKind is a way in which a mechanism acts on its cell.
@@ -137,4 +178,6 @@ type Effect struct {
 	Species string
 	At      source.Span
 	Value   graph.Node
+
+	Stepping // of a DiffusiveRate
 }

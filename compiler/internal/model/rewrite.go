@@ -13,6 +13,7 @@ func (m *Mechanism) Rewrite(f func(graph.Node) graph.Node) *Mechanism {
 	c := *m
 	c.Parameters, c.States = slices.Clone(m.Parameters), slices.Clone(m.States)
 	c.Settlings, c.Clauses, c.Effects = slices.Clone(m.Settlings), slices.Clone(m.Clauses), slices.Clone(m.Effects)
+	c.Ions, c.Noises = slices.Clone(m.Ions), slices.Clone(m.Noises)
 	for i, p := range c.Parameters {
 		c.Parameters[i].Default = f(p.Default)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"arbpkg/compiler/internal/algebra"
 	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/model"
 )
 
 // A Method is a way to step one block of variables.
@@ -19,12 +20,14 @@ const (
 	Linear      Method = "backward Euler, by sparse elimination"
 	Newton      Method = "backward Euler, by Newton's method"
 	Stochastic  Method = "Euler–Maruyama"
+	Explicit    Method = "forward Euler"
 )
 
 // A Block records how some variables are stepped.
 type Block struct {
 	System
 	Method Method
+	Asked  bool // the source chose between backward and forward Euler
 }
 
 // A Failure is a block that cannot be solved.
@@ -38,6 +41,8 @@ type Solver struct {
 	Integrator Integrator
 	// Regimes maps each variable that holds a regime to the number of regimes.
 	Regimes map[graph.Node]int
+	// Methods holds what the source asks for some variables.
+	Methods map[graph.Node]model.Method
 
 	Blocks      []Block
 	Relaxations []Relaxation
@@ -62,7 +67,7 @@ func (s *Solver) stepByRegime(block System, dt graph.Node) Values {
 	i := slices.IndexFunc(read, func(n graph.Node) bool { return s.Regimes[n] > 0 })
 	if _, isLinear := block.linear(); i < 0 || isLinear && len(block.Variables) == 1 && !block.isNoisy() {
 		values, method, err := s.stepBlock(block, dt)
-		s.record(Block{block, method})
+		s.record(Block{block, method, s.asked(block) != model.AnyMethod})
 		return s.assign(block, values, err)
 	}
 	regime, next := read[i], Values{}
@@ -85,12 +90,16 @@ func (s *Solver) stepBlock(block System, dt graph.Node) ([]graph.Node, Method, e
 		next, err := eulerMaruyama(block, dt)
 		return next, Stochastic, err
 	}
+	asked := s.asked(block)
+	if asked == model.ForwardEuler {
+		return each(len(x), func(i int) graph.Node { return graph.Add(x[i], graph.Mul(dt, block.Rates[i])) }), Explicit, nil
+	}
 	l, isLinear := block.linear()
 	if !isLinear {
 		next, err := newtonStep(block, dt)
 		return next, Newton, err
 	}
-	if len(x) == 1 {
+	if len(x) == 1 && asked == model.AnyMethod {
 		a, b := l.relaxation()
 		next := s.Integrator.step(x[0], a, b, dt)
 		s.Relaxations = append(s.Relaxations, Relaxation{s.Integrator, x[0], a, b, next})
@@ -104,6 +113,15 @@ func (s *Solver) stepBlock(block System, dt graph.Node) ([]graph.Node, Method, e
 	}
 	next, err := solveShifted(l.slopes, shift, right)
 	return next, Linear, err
+}
+
+// asked returns the method that all variables of a block ask for, if they agree.
+func (s *Solver) asked(block System) model.Method {
+	first := s.Methods[block.Variables[0]]
+	if slices.ContainsFunc(block.Variables, func(x graph.Node) bool { return s.Methods[x] != first }) {
+		return model.AnyMethod
+	}
+	return first
 }
 
 func (s *Solver) record(block Block) {

@@ -1,0 +1,136 @@
+package lower
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"arbpkg/compiler/internal/graph"
+	"arbpkg/compiler/internal/model"
+	"arbpkg/compiler/internal/solve"
+)
+
+func (l *lowering) lowerAdvance() {
+	values := solve.Values{}
+	for _, stage := range l.stages() {
+		first := len(l.solver.Relaxations)
+		next := l.solver.Step(l.stageSystem(stage), dt)
+		l.reportStepFailures()
+		maps.Copy(next, l.assignments(model.WithStep, stage))
+		now := follow(values, next)
+		for i := first; i < len(l.solver.Relaxations); i++ {
+			r := &l.solver.Relaxations[i]
+			r.X, r.A, r.B, r.Next = now(r.X), now(r.A), now(r.B), now(r.Next)
+		}
+	}
+	// The optimiser's step takes the old value as it is stored.
+	l.solver.Relaxations = slices.DeleteFunc(l.solver.Relaxations, func(r solve.Relaxation) bool { return r.X.Op() != graph.OpInput })
+	l.program.Advance = l.stores(l.conclude(values))
+}
+
+// follow extends values by changes that come after them. It returns the
+// function that it applied to those changes.
+func follow(values, changes solve.Values) func(graph.Node) graph.Node {
+	now := graph.Substitution(maps.Clone(values))
+	for x, value := range changes {
+		values[x] = now(value)
+	}
+	return now
+}
+
+func (l *lowering) stages() []int {
+	var stages []int
+	for _, s := range l.States {
+		stages = append(stages, s.Stage)
+	}
+	for _, e := range l.Effects {
+		stages = append(stages, e.Stage)
+	}
+	for _, c := range l.Clauses {
+		stages = append(stages, c.Stage)
+	}
+	slices.Sort(stages)
+	return slices.Compact(stages)
+}
+
+func (l *lowering) stageSystem(stage int) solve.System {
+	system := l.system(func(s model.State) bool { return s.Stage == stage })
+	for _, s := range l.States {
+		l.solver.Methods[s.Value()] = s.Method
+	}
+	// A diffusing concentration is shared, but solving for it together with the
+	// states keeps the step stable and the exchange between them balanced.
+	for _, e := range l.Effects {
+		if e.Kind != model.DiffusiveRate || e.Stage != stage {
+			continue
+		}
+		x := graph.Input(graph.Diffusive, e.Species)
+		if !slices.Contains(system.Variables, x) {
+			system.Variables, system.Rates = append(system.Variables, x), append(system.Rates, zero)
+		}
+		i := slices.Index(system.Variables, x)
+		system.Rates[i], l.solver.Methods[x] = graph.Add(system.Rates[i], e.Value), e.Method
+	}
+	for i, x := range system.Variables {
+		if x.Uses() == graph.Diffusive {
+			system.Rates[i] = graph.Mul(l.coverage(), system.Rates[i])
+		}
+	}
+	return system
+}
+
+// coverage returns the share of a control volume's concentrations that an instance speaks for.
+func (l *lowering) coverage() graph.Node {
+	if l.Class.IsLocalised() {
+		return one
+	}
+	return weight
+}
+
+func (l *lowering) reportStepFailures() {
+	for _, failure := range l.takeFailures() {
+		at := l.At
+		if i := slices.IndexFunc(l.States, func(s model.State) bool { return s.Value() == failure.Variables[0] }); i >= 0 {
+			at = l.States[i].At
+		}
+		l.diagnostics.Errorf(at, "%s: %v", names(failure.Variables), failure.Reason)
+	}
+}
+
+// updates returns those of the clauses that have no condition, on one occasion.
+func (l *lowering) updates(trigger model.Trigger, stage int) []model.Update {
+	var updates []model.Update
+	for _, c := range l.clauses(trigger) {
+		if c.Stage == stage {
+			updates = append(updates, c.Updates...)
+		}
+	}
+	return updates
+}
+
+// assignments returns the values that updates lead to. Changes to a diffusing
+// concentration count by the share that is covered, and add up.
+func (l *lowering) assignments(trigger model.Trigger, stage int) solve.Values {
+	values := solve.Values{}
+	for _, u := range l.updates(trigger, stage) {
+		value := u.Value
+		if x := u.State; x.Uses() == graph.Diffusive && l.coverage() != one {
+			value = graph.Add(cmp.Or(values[x], x), graph.Mul(weight, graph.Sub(value, x)))
+		}
+		values[u.State] = value
+	}
+	return values
+}
+
+// followStep returns the states that a step assigns from others, whatever its length.
+func (l *lowering) followStep() solve.Values {
+	values := solve.Values{}
+	for _, stage := range l.stages() {
+		changes := l.assignments(model.WithStep, stage)
+		maps.DeleteFunc(changes, func(x, value graph.Node) bool {
+			return x.Uses() != graph.State || value.Uses().Has(graph.TimeStep)
+		})
+		follow(values, changes)
+	}
+	return values
+}

@@ -1,0 +1,38 @@
+package compiler
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+
+	"arbpkg/compiler/internal/model"
+	"arbpkg/compiler/internal/nmodl"
+	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
+)
+
+func isNMODL(s Source) bool { return filepath.Ext(s.Path) == ".mod" }
+
+// addNMODL returns the mechanisms of a package's NMODL files together with those that it has already.
+func addNMODL(mechanisms []*model.Mechanism, pkg *Package, warn bool, diagnostics *Diagnostics) []*model.Mechanism {
+	byPath := func(a, b Source) int { return cmp.Compare(a.Path, b.Path) }
+	for _, s := range slices.SortedStableFunc(slices.Values(pkg.Sources), byPath) {
+		if !isNMODL(s) {
+			continue
+		}
+		m, faults := nmodl.Check(source.NewFile(s.Path, s.Data))
+		*diagnostics = append(*diagnostics, slices.DeleteFunc(faults, func(d *diag.Diagnostic) bool { return d.Severity != diag.Error && !warn })...)
+		if m == nil {
+			continue
+		}
+		if i := slices.IndexFunc(mechanisms, func(other *model.Mechanism) bool { return other.Name == m.Name }); i >= 0 {
+			first := mechanisms[i].At
+			line, _ := first.File.Position(first.Start)
+			diagnostics.Errorf(m.At, "mechanism %q is defined twice", m.Name).Hint("it is also defined at %s:%d", first.File.Path, line)
+		} else {
+			mechanisms = append(mechanisms, m)
+		}
+	}
+	slices.SortFunc(mechanisms, func(a, b *model.Mechanism) int { return cmp.Compare(a.Name, b.Name) })
+	return mechanisms
+}
