@@ -1,0 +1,3 @@
+NEURON { VOLTAGE_PROCESS ceiling  RANGE top }
+PARAMETER { top = -5 (mV) }
+BREAKPOINT { v = min(v, top) }

@@ -1,0 +1,2 @@
+NEURON { SUFFIX taster  USEION x READ xd  NONSPECIFIC_CURRENT i }
+BREAKPOINT { i = 1e-3*xd*(v + 80) }
