@@ -61,7 +61,7 @@ func regimeName(s model.State, i int) string {
 func (e *explainer) regime(v view) Regime {
 	r := Regime{Name: v.name, Rates: []Equation{}, Effects: []Equation{}, Clauses: []Clause{}}
 	for _, s := range e.States {
-		if s.Regimes == nil && v.shows(s.Rate) {
+		if s.Regimes == nil && v.shows(s.Rate) && !(e.Untyped && s.Rate.Is(0)) {
 			r.Rates = append(r.Rates, e.rate(s, v.specialise(s.Rate)))
 		}
 	}
@@ -124,14 +124,18 @@ func (e *explainer) coherent(name string, value graph.Node, d units.Dimension) E
 	return Equation{name, e.printer.Print(value, d), label}
 }
 
-// solvedNumerically stands for a value that takes a loop, for which there is no formula to show.
-const solvedNumerically = "(solved numerically)"
+// isUnreadable reports whether value is as long as an elimination, or takes a loop.
+func isUnreadable(value graph.Node) bool {
+	const mostOperations = 300
+	nodes := graph.Order(value)
+	return len(nodes) > mostOperations || slices.ContainsFunc(nodes, func(n graph.Node) bool { return n.Op() == graph.OpResult })
+}
 
 // assignment returns the equation that gives a parameter or state a value in its own unit.
 func (e *explainer) assignment(to, value graph.Node) Equation {
 	v, label := e.variables[to], e.labels[to]
-	if slices.ContainsFunc(graph.Order(value), func(n graph.Node) bool { return n.Op() == graph.OpResult }) {
-		return Equation{v.Name, solvedNumerically, label}
+	if e.Untyped && isUnreadable(value) {
+		return Equation{v.Name, "(computed; too long to show)", label}
 	}
 	x, isConstant := value.Const()
 	if i := slices.IndexFunc(e.States, func(s model.State) bool { return s.Value() == to && s.Regimes != nil }); i >= 0 && isConstant {

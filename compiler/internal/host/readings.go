@@ -63,7 +63,8 @@ func (in *Instance) listReadings() {
 		}
 	}
 	for _, s := range p.States {
-		if !isOwn(s.Name) {
+		isFixed := slices.ContainsFunc(in.lowered.States, func(m model.State) bool { return m.Name == s.Name && m.Fixed })
+		if !isOwn(s.Name) && !isFixed {
 			add("state", graph.Input(graph.State, s.Name), s.Unit, 1, false)
 		}
 	}

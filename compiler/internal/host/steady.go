@@ -26,6 +26,7 @@ type steady struct {
 func (in *Instance) Steady() []float64 {
 	s := in.prepareSteady()
 	in.resetCurrents()
+	s.refresh() // which also mends a total that must be conserved
 	s.settle()
 	s.refresh()
 	in.writeConcentrations()

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"arbpkg/compiler/internal/algebra"
 	"arbpkg/compiler/internal/graph"
 	"arbpkg/compiler/internal/model"
 	"arbpkg/compiler/internal/solve"
@@ -14,13 +15,17 @@ func (l *lowering) lowerAdvance() {
 	values := solve.Values{}
 	for _, stage := range l.stages() {
 		first := len(l.solver.Relaxations)
-		next := l.solver.Step(l.stageSystem(stage), dt)
+		system, release := l.stageSystem(stage)
+		next := l.solver.Step(system, dt)
 		l.reportStepFailures()
+		for x, value := range next {
+			next[x] = release(value)
+		}
 		maps.Copy(next, l.assignments(model.WithStep, stage))
 		now := follow(values, next)
 		for i := first; i < len(l.solver.Relaxations); i++ {
 			r := &l.solver.Relaxations[i]
-			r.X, r.A, r.B, r.Next = now(r.X), now(r.A), now(r.B), now(r.Next)
+			r.X, r.A, r.B, r.Next = now(r.X), now(release(r.A)), now(release(r.B)), now(release(r.Next))
 		}
 	}
 	// The optimiser's step takes the old value as it is stored.
@@ -53,10 +58,13 @@ func (l *lowering) stages() []int {
 	return slices.Compact(stages)
 }
 
-func (l *lowering) stageSystem(stage int) solve.System {
-	system := l.system(func(s model.State) bool { return s.Stage == stage })
+// stageSystem returns the equations of a stage, and a function that puts the
+// switches that they hold back into their solution.
+func (l *lowering) stageSystem(stage int) (system solve.System, release func(graph.Node) graph.Node) {
+	system = l.system(func(s model.State) bool { return s.Stage == stage })
+	steppings := map[graph.Node]model.Stepping{}
 	for _, s := range l.States {
-		l.solver.Methods[s.Value()] = s.Method
+		steppings[s.Value()] = s.Stepping
 	}
 	// A diffusing concentration is shared, but solving for it together with the
 	// states keeps the step stable and the exchange between them balanced.
@@ -69,14 +77,20 @@ func (l *lowering) stageSystem(stage int) solve.System {
 			system.Variables, system.Rates = append(system.Variables, x), append(system.Rates, zero)
 		}
 		i := slices.Index(system.Variables, x)
-		system.Rates[i], l.solver.Methods[x] = graph.Add(system.Rates[i], e.Value), e.Method
+		system.Rates[i], steppings[x] = graph.Add(system.Rates[i], e.Value), e.Stepping
 	}
+	held := solve.Values{}
+	hold := algebra.HoldSwitches(held, system.Variables...)
 	for i, x := range system.Variables {
+		l.solver.Methods[x] = steppings[x].Method
+		if steppings[x].HoldsSwitches {
+			system.Rates[i] = hold(system.Rates[i])
+		}
 		if x.Uses() == graph.Diffusive {
 			system.Rates[i] = graph.Mul(l.coverage(), system.Rates[i])
 		}
 	}
-	return system
+	return system, graph.Substitution(held)
 }
 
 // coverage returns the share of a control volume's concentrations that an instance speaks for.
@@ -120,6 +134,24 @@ func (l *lowering) assignments(trigger model.Trigger, stage int) solve.Values {
 		values[u.State] = value
 	}
 	return values
+}
+
+// throughFollowers replaces in rates the states that every step assigns from
+// others by those values, which they have once all has come to rest.
+func (l *lowering) throughFollowers(rates []graph.Node) []graph.Node {
+	values := l.assignments(model.WithCurrents, 0)
+	follow(values, l.followStep())
+	for _, s := range l.States {
+		x := s.Value()
+		if value, ok := values[x]; ok && s.Rate.Is(0) && !graph.Dependence(x)(value) {
+			replace := graph.Substitution(solve.Values{x: value})
+			rates = graph.Map(rates, replace)
+			for other, value := range values {
+				values[other] = replace(value)
+			}
+		}
+	}
+	return rates
 }
 
 // followStep returns the states that a step assigns from others, whatever its length.

@@ -75,7 +75,7 @@ func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List)
 		return nil, l.diagnostics
 	}
 	system := l.system(func(model.State) bool { return true })
-	system.Rates = graph.Map(system.Rates, resolve)
+	system.Rates = graph.Map(l.throughFollowers(system.Rates), resolve)
 	followers := l.stores(refresh(l.prepared, refresh(l.copies, l.followStep())))
 	return &Result{
 		Program: l.program, Blocks: l.solver.Blocks, Relaxations: l.solver.Relaxations,

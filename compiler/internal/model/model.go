@@ -104,6 +104,8 @@ type Stepping struct {
 	// Stage orders the work of a time step. Each stage sees the results of those before it.
 	Stage  int
 	Method Method
+	// HoldsSwitches says that comparisons and the like see the variables as the stage found them.
+	HoldsSwitches bool
 }
 
 // A Method is a way of stepping that the source asks for.

@@ -256,7 +256,7 @@ func (c *checker) declareBlocks() {
 	for _, b := range c.tree.Blocks {
 		switch {
 		case b.Name == nil && c.handlers[b.Kind] != nil:
-			hintFirst(c.errorf(b.Keyword, "there is already a %s block", b.Kind), c.handlers[b.Kind].Keyword)
+			hintFirst(c.errorf(b.Keyword, "this is a second %s block", b.Kind), c.handlers[b.Kind].Keyword)
 		case b.Name == nil:
 			c.handlers[b.Kind] = b
 		case c.callables[b.Name.Text] != nil:

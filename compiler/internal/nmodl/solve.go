@@ -179,6 +179,10 @@ func (r *run) step(b *syntax.Block, caller *syntax.Solve) {
 		r.errorf(caller.At, "`%s` has differential equations, so it needs a METHOD", b.Name.Text).Hint("write `SOLVE %s METHOD cnexp`", b.Name.Text)
 	}
 
+	if s.seesOld {
+		r.assignFirst(s)
+	}
+
 	// The solver takes rates as functions of the variables themselves.
 	toPlaces := solve.Values{}
 	for _, v := range s.solved {
@@ -192,24 +196,31 @@ func (r *run) step(b *syntax.Block, caller *syntax.Solve) {
 	}
 	mended, tied := r.applyLaws(s, rates, func(v *variable) graph.Node { return v.place })
 	r.addStage(mended)
+	hold, smooth := algebra.HoldSwitches(solve.Values{}, s.places()...), maps.Clone(rates)
+	smooth.apply(hold)
 	if method == "cnexp" {
-		r.warnUnlessGates(s, rates, caller)
+		r.warnUnlessGates(s, smooth, caller)
 	}
 	for _, v := range s.solved {
 		if first, twice := r.rates[v]; twice {
 			hintFirst(r.errorf(caller.At, "`%s` is solved for twice in a step", v.name), first.at)
 		}
-		r.rates[v] = rate{rates.of(v), s.at[v], model.Stepping{Stage: r.stage, Method: methods[method]}}
+		r.rates[v] = rate{rates.of(v), s.at[v], model.Stepping{
+			Stage: r.stage, Method: methods[method], HoldsSwitches: method != "derivimplicit" && smooth[v] != rates[v],
+		}}
 	}
 	r.commitStep(s, tied)
 }
 
-func (r *run) warnUnlessGates(s *system, rates values, caller *syntax.Solve) {
-	var places []graph.Node
+func (s *system) places() (places []graph.Node) {
 	for _, v := range s.solved {
 		places = append(places, v.place)
 	}
-	form := algebra.AffineIn(places...)
+	return places
+}
+
+func (r *run) warnUnlessGates(s *system, rates values, caller *syntax.Solve) {
+	form := algebra.AffineIn(s.places()...)
 	for i, v := range s.solved {
 		f, flaw := form(rates.of(v)), "is not linear"
 		if f != nil && (len(f.Slopes) == 0 || len(f.Slopes) == 1 && !f.Slope(i).Is(0)) {

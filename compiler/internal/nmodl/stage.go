@@ -98,6 +98,18 @@ func (r *run) commitAssignedStates() {
 	}
 }
 
+// assignFirst makes a stage of what a block that sees old values throughout has
+// assigned to its own variables. As in modcc, their step starts from there.
+func (r *run) assignFirst(s *system) {
+	changes := values{}
+	for _, v := range s.solved {
+		if value := r.values.of(v); value != v.place {
+			changes[v], r.values[v] = value, v.place
+		}
+	}
+	r.addStage(changes)
+}
+
 // commitStep ends the stage in which s is stepped. What its block assigned from
 // the new values waits for the next stage.
 func (r *run) commitStep(s *system, tied values) {
@@ -112,10 +124,13 @@ func (r *run) commitStep(s *system, tied values) {
 			r.values[v] = v.unknown()
 		}
 	}
-	r.endStage(changes, s.solved)
-	follows := solve.Values{}
+	stepped, follows := solve.Values{}, solve.Values{}
+	for _, v := range s.solved {
+		stepped[v.place] = v.unknown()
+	}
 	for v, value := range tied {
-		follows[v.place] = value
+		follows[v.unknown()] = graph.Substitution(stepped)(value)
 	}
 	r.values.apply(graph.Substitution(follows))
+	r.endStage(changes, s.solved)
 }

@@ -202,7 +202,7 @@ func (r *run) write(v *variable, at source.Span, value graph.Node) {
 		r.diags.Warnf(at, "`%s` is only READ, so this value is forgotten at the end of the block", v.name).
 			Hint("to change it for the cell, list it after WRITE")
 	}
-	if r.surveying {
+	if r.surveying || v.role == local {
 		v.changes = true
 	}
 	r.values[v] = value
