@@ -24,15 +24,35 @@ func (p *Program) ParameterNumber(in *Instance, setting Setting) (float64, Diagn
 		return 0, diagnostics
 	}
 	parameter := in.model.Parameters[i]
-	return p.number(setting.Value, parameter.Unit, parameter.Name+": ", &diagnostics), diagnostics
+	return p.inUnitOf(parameter, setting.Value, &diagnostics), diagnostics
 }
 
 func (p *Program) parameterValue(parameter model.Parameter, expression Text, diagnostics *Diagnostics) float64 {
 	var faults Diagnostics
-	value := p.number(expression, parameter.Unit, parameter.Name+": ", &faults)
+	value := p.inUnitOf(parameter, expression, &faults)
 	if !faults.HasErrors() && !(parameter.Low <= value && value <= parameter.High) {
 		faults.Errorf(expression.At, "%s", strings.TrimSpace(
 			fmt.Sprintf("%s must lie in [%g, %g] %s", parameter.Name, parameter.Low, parameter.High, parameter.Unit.Label)))
+	}
+	*diagnostics = append(*diagnostics, faults...)
+	return value
+}
+
+// inUnitOf computes a value for a parameter. One whose unit is a mere label takes
+// a plain number as it stands, and a quantity if the label can be read.
+func (p *Program) inUnitOf(parameter model.Parameter, expression Text, diagnostics *Diagnostics) float64 {
+	prefix := parameter.Name + ": "
+	if parameter.Unit.Measure.Scale.Sign() != 0 {
+		return p.number(expression, parameter.Unit, prefix, diagnostics)
+	}
+	var faults Diagnostics
+	value := p.number(expression, model.Unit{}, prefix, &faults)
+	if faults.HasErrors() {
+		faults = nil
+		value = p.number(expression, model.Unit{Label: arblangUnit(parameter.Unit.Label)}, prefix, &faults)
+	}
+	if faults.HasErrors() {
+		faults[0].Hint("or give a plain number, as in the NMODL file")
 	}
 	*diagnostics = append(*diagnostics, faults...)
 	return value
