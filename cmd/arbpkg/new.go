@@ -47,6 +47,9 @@ func (a *app) scaffoldCommand(command *cobra.Command, start func([]string, scaff
 		origin, next := "from the template "+result.Template, "check"
 		if result.Template == "" {
 			origin = "with the sources in " + strings.Join(result.Sources, ", ")
+			if result.Sources[0] == "." {
+				origin = "with the sources that it has"
+			}
 		}
 		if result.Catalogue {
 			next = "build"
