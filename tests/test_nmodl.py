@@ -183,6 +183,12 @@ def test_derivimplicit_is_backward_euler(ours):
     assert_within(trace.cai[1:], [step(c) for c in trace.cai[:-1]], 1e-9)
 
 
+def test_euler_changes_the_state_after_its_block_as_in_neuron(ours):
+    expected = (1 - 3 * DT) ** np.arange(41)
+    assert_exact(held(ours, "forward").x, expected)
+    assert_exact(held(ours, "forward", "copy").x[1:], expected[:-1])
+
+
 def test_concentration_assigned_from_a_state(ours):
     """With a constant inward current the shell relaxes, and cai follows it within a step."""
     cell = Cell(v=0).paint("calcium").paint("shell")

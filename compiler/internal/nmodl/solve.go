@@ -166,7 +166,7 @@ func (r *run) step(b *syntax.Block, caller *syntax.Solve) {
 		method = caller.Method.Text
 	}
 	s := &system{block: b, isStep: true, isStochastic: method == "stochastic"}
-	s.seesOld = s.isStochastic || method == "sparse" && b.Kind == syntax.Derivative
+	s.seesOld = s.isStochastic || method == "euler" || method == "sparse" && b.Kind == syntax.Derivative
 	r.commit()
 	r.gather(s, caller)
 	rates := r.takeRates(s)
