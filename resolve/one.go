@@ -49,23 +49,6 @@ func loaderFor(ctx context.Context, d manifest.Dependency, opts Options) (*loade
 	return newLoader(ctx, &node{origin: origin{dir: dir, nameless: true}, pkg: root}, opts), err
 }
 
-// TreeHash returns the "h1:" hash that a lock file would give the files below
-// subdir at a commit, named in full, of the repository at an address or path.
-// It refuses what a fetch would refuse.
-func TreeHash(ctx context.Context, repository, commit, subdir string, opts Options) (string, error) {
-	dir, err := filepath.Abs(".")
-	if err != nil {
-		return "", err
-	}
-	address, err := gitsource.ParseAddress(repository, dir, dir)
-	if err != nil {
-		return "", err
-	}
-	request := gitOrigin(address, gitsource.Revision{Kind: gitsource.Rev, Name: commit}, subdir, "").git
-	_, pin, err := opts.store().Get(ctx, request, gitsource.Pin{Commit: commit})
-	return pin.Hash, err
-}
-
 func (o Options) store() *gitsource.Store {
 	return &gitsource.Store{Cache: o.Cache, Offline: o.Offline, Progress: o.Progress}
 }

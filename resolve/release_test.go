@@ -1,12 +1,14 @@
 package resolve
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"arbpkg/internal/gitsource"
 	"arbpkg/internal/gittest"
 )
 
@@ -25,7 +27,7 @@ func newRegistry(t *testing.T, server *gittest.Server) *testRegistry {
 
 func (r *testRegistry) publish(version string) (hash string) {
 	commit := r.repo.Release(version, files("gates", "g"+version))
-	hash = must(TreeHash(r.t.Context(), r.repo.Dir, commit, "", newProject(r.t).Options))
+	hash = must(treeHash(r.t.Context(), r.repo.Dir, commit, newProject(r.t).Options))
 	r.lines += fmt.Sprintf(`{"name":"gates","source":%q,"commit":%q,"hash":%q,"version":%q,"yanked":false}`+"\n", r.repo.URL, commit, hash, version)
 	r.replace("", "")
 	return hash
@@ -127,4 +129,10 @@ func TestLargeDataIsHashedOnlyByVerify(t *testing.T) {
 	p.wantCode("one")
 	alter("src/code.al", "two")
 	p.wantCode("one")
+}
+
+func treeHash(ctx context.Context, repository, commit string, opts Options) (string, error) {
+	request := gitsource.Request{Address: must(gitsource.ParseAddress(repository, "/", "/")), Revision: gitsource.Revision{Kind: gitsource.Rev, Name: commit}}
+	_, pin, err := opts.store().Get(ctx, request, gitsource.Pin{Commit: commit})
+	return pin.Hash, err
 }

@@ -83,12 +83,6 @@ func (p *parser) optional(to *float64, text compiler.Text, unit string, above fl
 	}
 }
 
-// Series reads `FROM to TO by STEP`, or expressions between commas, as numbers in a unit.
-func Series(program *compiler.Program, text compiler.Text, unit string) ([]float64, diag.List) {
-	p := &parser{program: program}
-	return p.series(text.Value, text.At, unit), p.faults
-}
-
 func (p *parser) series(text string, at compiler.Span, unit string) []float64 {
 	parts, match := splitList(text), seriesForm.FindStringSubmatch(text)
 	if match != nil {

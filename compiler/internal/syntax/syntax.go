@@ -46,14 +46,6 @@ func ParseExpr(file *source.File, diags *diag.List) Expr {
 	return x
 }
 
-// ParseType parses a file that holds one type. It never returns nil.
-func ParseType(file *source.File, diags *diag.List) Type {
-	p := newParser(file, diags)
-	var t Type = &Bad{p.whole()}
-	p.try(func() { t = alone(p, p.typ) })
-	return t
-}
-
 // ParseUnit parses a file that holds one unit term, such as `S/cm²` or `1/ms`,
 // in which every symbol is taken for a unit. It returns nil after an error.
 func ParseUnit(file *source.File, diags *diag.List) *Term {

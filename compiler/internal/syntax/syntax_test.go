@@ -43,7 +43,7 @@ func parseCase(t *testing.T, input string) (tree string, file *source.File, diag
 	case "expr":
 		nodes = append(nodes, ParseExpr(file, &diags))
 	case "type":
-		nodes = append(nodes, ParseType(file, &diags))
+		nodes = append(nodes, parseType(file, &diags))
 	case "unit":
 		if unit := ParseUnit(file, &diags); unit != nil {
 			nodes = append(nodes, unit)
@@ -196,7 +196,7 @@ func FuzzParse(f *testing.F) {
 		for _, parse := range []func(*diag.List) Node{
 			func(diags *diag.List) Node { return ParseFile(file, diags) },
 			func(diags *diag.List) Node { return ParseExpr(file, diags) },
-			func(diags *diag.List) Node { return ParseType(file, diags) },
+			func(diags *diag.List) Node { return parseType(file, diags) },
 			func(diags *diag.List) Node {
 				if unit := ParseUnit(file, diags); unit != nil {
 					return unit
@@ -218,4 +218,12 @@ func FuzzParse(f *testing.F) {
 			end = tok.Span.End
 		}
 	})
+}
+
+// parseType parses a file that holds one type. It never returns nil.
+func parseType(file *source.File, diags *diag.List) Type {
+	p := newParser(file, diags)
+	var t Type = &Bad{p.whole()}
+	p.try(func() { t = alone(p, p.typ) })
+	return t
 }
