@@ -19,7 +19,7 @@ func tolerance(function string) float64 {
 		return 2
 	case "v_near_exp2m1":
 		return 1e-14 / 0x1p-52 // as its comment promises
-	case "v_exprel", "v_exprelr", "v_parts", "v_tanh":
+	case "v_exprel", "v_exprelr", "v_tanh":
 		return 3 // expm1 and a division
 	}
 	return 4 // libm's work; glibc documents up to 4 ulp, for cbrt

@@ -195,16 +195,6 @@ ARBPKG_INLINE vd v_exprelr(vd x) {
     return v_select(v_eq(x, v_set(0)), v_set(1), arbpkg_unscale(x / y, z));
 }
 
-// v_exprelr_parts gives v_exprelr(x) as num/den, for callers that merge divisions.
-// Near zero both are as small as x. Above 709.78, den is infinite.
-ARBPKG_INLINE void v_exprelr_parts(vd x, vd *num, vd *den) {
-    x = arbpkg_capped(x);
-    vd z, y = arbpkg_expm1_unscaled(x, &z);
-    vm zero = v_eq(x, v_set(0));
-    *num = v_select(zero, v_set(1), x);
-    *den = v_select(zero, v_set(1), arbpkg_scale(y, z));
-}
-
 // v_tanh is y/(y + 2), with y = e^2|x| - 1.
 ARBPKG_INLINE vd v_tanh(vd x) {
     vd size = arbpkg_at_most(v_set(20), v_abs(x)); // tanh 20 rounds to 1

@@ -79,9 +79,4 @@ ARBPKG_SCALAR double s_exprelr(double x) {
     return x == 0 ? 1 : x / s_expm1(x);
 }
 
-ARBPKG_SCALAR void s_exprelr_parts(double x, double *num, double *den) {
-    *num = x == 0 ? 1 : s_min(x, 760);
-    *den = x == 0 ? 1 : s_expm1(x);
-}
-
 #endif

@@ -85,21 +85,7 @@ static long double exprelrl(long double x) {
     return x > 700 ? x / expl(x / 2) / expl(x / 2) : x == 0 ? 1 : x / expm1l(x);
 }
 
-static vd v_parts(vd x) {
-    vd num, den;
-    v_exprelr_parts(x, &num, &den);
-    return num / den;
-}
-
-static double s_parts(double x) {
-    double num, den;
-    s_exprelr_parts(x, &num, &den);
-    return num / den;
-}
-
-static long double partsl(long double x) { return isinf((double)expl(x)) ? 0 : exprelrl(x); }
-
-#define OURS(F) F(exp) F(exp2) F(expm1) F(exprel) F(exprelr) F(parts) F(tanh) F(log) F(log1p)
+#define OURS(F) F(exp) F(exp2) F(expm1) F(exprel) F(exprelr) F(tanh) F(log) F(log1p)
 #define LIBM(F) \
     F(sin) F(cos) F(tan) F(asin) F(acos) F(atan) F(sinh) F(cosh) F(asinh) F(acosh) F(atanh) F(cbrt) F(log2) F(log10)
 
