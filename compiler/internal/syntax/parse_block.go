@@ -10,7 +10,7 @@ import (
 // file = { module | interface }
 func (p *parser) file() *File {
 	f := &File{Extent: p.whole(), Comments: p.comments}
-	for p.tok.Kind != EOF && !p.full() {
+	for p.tok.Kind != EOF && !p.Full() {
 		start := p.pos
 		p.userUnits = map[string]bool{}
 		how := p.try(func() {
@@ -33,10 +33,10 @@ func (p *parser) block() Block {
 		if p.peek(1).Kind == Symbol && p.peek(2).Kind == Quoted {
 			class, name = p.peek(1).Text, p.peek(2).Span.Text()
 		}
-		p.fail(p.errorf(tok.Span, "`mechanism` is an older spelling").
+		p.fail(p.Errorf(tok.Span, "`mechanism` is an older spelling").
 			Hint("write `interface %s %s { … }`, with units after their numbers, as in `-65 mV`", class, name))
 	case tok.isWord(declWords...):
-		p.fail(p.errorf(tok.Span, "%s must be inside a module or an interface", tok).
+		p.fail(p.Errorf(tok.Span, "%s must be inside a module or an interface", tok).
 			Hint("write `module name { … }` or `interface density \"name\" { … }` round it"))
 	}
 	if p.keyword([]string{"module", "interface"}, "`module` or `interface`") == "module" {
@@ -125,7 +125,7 @@ func (p *parser) body(in place, heading func()) []Decl {
 	}
 	open := p.peek(-1)
 	var decls []Decl
-	for intact := true; !p.accept(RightBrace) && !p.full(); {
+	for intact := true; !p.accept(RightBrace) && !p.Full(); {
 		if p.tok.Kind == EOF || p.startsBlock(p.pos) {
 			if intact { // else the brace may have been skipped
 				p.try(func() { p.closeBracket(open, RightBrace) })
@@ -162,7 +162,7 @@ func (p *parser) declIn(in place) (d Decl, intact bool) {
 		d.setExtent(p.from(first.Span))
 	}
 	if word != "" && !slices.Contains(in.words, word) {
-		p.errorf(first.Span, "`%s` is not allowed in %s", word, in.name).
+		p.Errorf(first.Span, "`%s` is not allowed in %s", word, in.name).
 			Hint("%s may hold `%s`", in.name, strings.Join(in.words, "`, `"))
 		return standIn(d, in), intact
 	}
@@ -199,7 +199,7 @@ func (p *parser) refuseOlderDecl(out *Decl) {
 	first := p.tok
 	if first.Kind == Symbol && p.peek(1).Kind == Assign && !first.isWord(declWords...) && !first.isWord("state", "state'") {
 		*out = badDef(p.word())
-		p.fail(p.errorf(first.Span, "a declaration starts with a keyword").
+		p.fail(p.Errorf(first.Span, "a declaration starts with a keyword").
 			Hint("write `def %[1]s = …;` or `parameter %[1]s = …;`", first.Text))
 	}
 	if !first.isWord("function", "fn", "record", "constant", "const", "let") || p.peek(1).Kind != Symbol {
@@ -221,7 +221,7 @@ func (p *parser) refuseOlderDecl(out *Decl) {
 	case typeText != "":
 		today = "def " + name.Text + ": " + typeText + " = …;"
 	}
-	p.fail(p.errorf(first.Span, "%s does not start a declaration", first).Hint("write `%s`", today))
+	p.fail(p.Errorf(first.Span, "%s does not start a declaration", first).Hint("write `%s`", today))
 }
 
 // typeFirst consumes a type and a name in the older order, as in `real x`. If

@@ -59,7 +59,7 @@ func (p *parser) refuseTypeFirst(declare func(*Name)) {
 	first := p.tok
 	if name, typeText := p.typeFirst(); name != nil {
 		declare(name)
-		p.fail(p.errorf(p.from(first.Span).At, "a type goes after the name, not before it").
+		p.fail(p.Errorf(p.from(first.Span).At, "a type goes after the name, not before it").
 			Hint("write `%s: %s`", name.Text, typeText))
 	}
 }
@@ -80,7 +80,7 @@ func (p *parser) value() Expr {
 // import = "import" [ name "." ] name [ "as" name ] [ ";" ]
 func (p *parser) importDecl(out *Decl) {
 	if next := p.peek(1); p.tok.isWord("module") && next.Kind == Symbol && !next.OpensLine && next.Text != "as" {
-		p.errorf(p.next().Span, "`import module` is an older spelling").Hint("write `import %s;`", next.Text)
+		p.Errorf(p.next().Span, "`import module` is an older spelling").Hint("write `import %s;`", next.Text)
 	}
 	d := &Import{Module: p.name()}
 	if p.accept(Period) {
@@ -115,7 +115,7 @@ func (p *parser) typeAlias(out *Decl, bad *Bad) {
 func (p *parser) unitDef(out *Decl, bad *Bad) {
 	d := &UnitDef{Metric: p.peek(1).Kind == Symbol && p.acceptWord("metric"), Value: bad}
 	if isStopWord(p.tok) {
-		p.fail(p.errorf(p.tok.Span, "%s is a keyword, so it cannot name a unit", p.tok))
+		p.fail(p.Errorf(p.tok.Span, "%s is a keyword, so it cannot name a unit", p.tok))
 	}
 	d.Name = p.name()
 	*out = d
@@ -181,7 +181,7 @@ func (p *parser) qualifiers() (q Qualifiers) {
 			slot = &q.Global
 		}
 		if *slot != nil {
-			p.errorf(p.tok.Span, "%s is given twice", p.tok)
+			p.Errorf(p.tok.Span, "%s is given twice", p.tok)
 		}
 		*slot = p.word()
 	}
@@ -258,10 +258,10 @@ func (p *parser) when(on bool) Decl {
 		d.Predicate = p.expr()
 	}
 	if d.Predicate != nil && p.tok.Kind == Semicolon && p.peek(1).isWord("state", "regime") {
-		p.errorf(p.next().Span, "no `;` follows the condition of a `when`").Hint("write `when condition state = …;`")
+		p.Errorf(p.next().Span, "no `;` follows the condition of a `when`").Hint("write `when condition state = …;`")
 	}
 	if p.tok.isWord("when") && !on && d.Event != nil {
-		p.fail(p.errorf(p.tok.Span, "only an `on` clause can put a condition on an event").
+		p.fail(p.Errorf(p.tok.Span, "only an `on` clause can put a condition on an event").
 			Hint("write `on %s = event; when condition state = …;`", d.Event.Name.Text))
 	}
 	d.Regime = p.transition()

@@ -1,5 +1,7 @@
 package syntax
 
+import "arbpkg/internal/typo"
+
 // The levels of precedence, from the loosest. Tighter than all of them are the
 // prefixes `-` and `√`, then powers, then calls and fields.
 const (
@@ -56,11 +58,11 @@ func (p *parser) binary(loosest int) Expr {
 			return nil
 		}
 		if level > previous {
-			p.fail(p.errorf(p.tok.Span, "%s cannot follow a type or a range", p.tok).
+			p.fail(p.Errorf(p.tok.Span, "%s cannot follow a type or a range", p.tok).
 				Hint("put what comes before it in parentheses"))
 		}
 		if level == orderLevel && previous == orderLevel {
-			p.fail(p.errorf(p.tok.Span, "comparisons cannot be chained").Hint("write `a < b and b < c`"))
+			p.fail(p.Errorf(p.tok.Span, "comparisons cannot be chained").Hint("write `a < b and b < c`"))
 		}
 		previous = level
 		at := p.next().Span
@@ -81,7 +83,7 @@ func (p *parser) binary(loosest int) Expr {
 func (p *parser) refuseJuxtaposition() {
 	tok := p.tok
 	if !tok.OpensLine && (tok.is(Numeral, LeftParen, Root) || tok.Kind == Symbol && !isStopWord(tok) && p.peek(1).Kind != Assign) {
-		p.fail(p.errorf(tok.Span, "expected an operator before %s", tok).
+		p.fail(p.Errorf(tok.Span, "expected an operator before %s", tok).
 			Hint("a product is written with `*` or `·`, and a unit directly after its number"))
 	}
 }
@@ -96,7 +98,7 @@ func (p *parser) unary() Expr {
 	case tok.is(Minus, Root):
 		p.next()
 		if tok.Kind == Minus && p.tok.Kind == Minus {
-			p.errorf(p.tok.Span, "two minus signs in a row").Hint("if both are meant, write `-(-x)`")
+			p.Errorf(p.tok.Span, "two minus signs in a row").Hint("if both are meant, write `-(-x)`")
 		}
 		operand := p.unary()
 		x = &Unary{p.from(tok.Span), tok.Kind, operand}
@@ -127,7 +129,7 @@ func (p *parser) power(base Expr) Expr {
 		return nil
 	}
 	if _, raised := base.(*Binary); raised {
-		p.fail(p.errorf(op.Span, "a power of a power needs parentheses").Hint("write `(x²)^3` or `x^(2^3)`"))
+		p.fail(p.Errorf(op.Span, "a power of a power needs parentheses").Hint("write `(x²)^3` or `x^(2^3)`"))
 	}
 	p.next()
 	if op.Kind == Superscript {
@@ -137,8 +139,8 @@ func (p *parser) power(base Expr) Expr {
 	exponent := p.unary()
 	ten, isNumber := base.(*Number)
 	if n, ok := exponent.(*Number); ok && n.Unit != nil && isNumber && ten.Text == "10" {
-		p.fail(p.errorf(n.At, "this unit would be part of the exponent").
-			Hint("write %s", quote("1e"+n.Text+" "+n.Unit.At.Text())))
+		p.fail(p.Errorf(n.At, "this unit would be part of the exponent").
+			Hint("write %s", typo.Quote("1e"+n.Text+" "+n.Unit.At.Text())))
 	}
 	return &Binary{p.from(base.Span()), Caret, op.Span, base, exponent}
 }
@@ -267,7 +269,7 @@ func (p *parser) binding(head func()) {
 func (p *parser) bound() Expr {
 	x := p.expr()
 	if p.tok.OpensLine && p.tok.is(Symbol, LeftBrace) && !p.atBoundary() {
-		p.errorf(p.gap(), "expected `;`, found %s", p.tok)
+		p.Errorf(p.gap(), "expected `;`, found %s", p.tok)
 	} else {
 		p.expect(Semicolon)
 	}

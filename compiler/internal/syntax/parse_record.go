@@ -25,9 +25,9 @@ func (p *parser) endItem() {
 	switch {
 	case p.accept(Semicolon), p.tok.Kind == RightBrace:
 	case p.tok.Kind == Comma && (p.peek(1).Kind == RightBrace || p.peek(2).is(Assign, Colon)):
-		p.errorf(p.next().Span, "fields are separated by `;`, not by a comma")
+		p.Errorf(p.next().Span, "fields are separated by `;`, not by a comma")
 	case p.tok.Kind == Symbol && p.peek(1).is(Assign, Colon):
-		p.errorf(p.gap(), "expected `;`, found %s", p.tok)
+		p.Errorf(p.gap(), "expected `;`, found %s", p.tok)
 	default:
 		p.expected("`;` or `}`")
 	}
@@ -80,9 +80,9 @@ func (p *parser) reaction() *Reaction {
 	r.Extent = p.from(first.Span)
 	switch at := p.from(open.Span).At; {
 	case r.Arrow == BothArrow && len(r.Rates) != 2:
-		p.fail(p.errorf(at, "a reaction with `⇄` takes two rates, forward and backward"))
+		p.fail(p.Errorf(at, "a reaction with `⇄` takes two rates, forward and backward"))
 	case r.Arrow != BothArrow && len(r.Rates) != 1:
-		p.fail(p.errorf(at, "a reaction with `%s` takes one rate", r.Arrow).
+		p.fail(p.Errorf(at, "a reaction with `%s` takes one rate", r.Arrow).
 			Hint("one that runs both ways is written with `⇄` or `<->`"))
 	}
 	return r
@@ -111,7 +111,7 @@ func (p *parser) complex() []*Reactant {
 		if first.Kind == Numeral {
 			var ok bool
 			if count, ok = smallInteger(p.next()); !ok || count == 0 {
-				d := p.errorf(first.Span, "a coefficient must be a whole number from 1 to %d", MaxPower)
+				d := p.Errorf(first.Span, "a coefficient must be a whole number from 1 to %d", MaxPower)
 				if ok {
 					d.Hint("an empty side is written `∅` or `\\0`")
 				}

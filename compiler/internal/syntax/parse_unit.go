@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"arbpkg/compiler/internal/units"
+	"arbpkg/internal/typo"
 )
 
 // isStopWord reports whether tok is a keyword that ends an expression or a type.
@@ -36,11 +37,11 @@ func (p *parser) quantity() Expr {
 	if number, symbol := p.from(first.Span).At, p.tok; !symbol.Spaced {
 		both := number.To(symbol.Span)
 		if !p.isUnit(symbol.Text) {
-			p.fail(p.errorf(both, "expected an operator between the number and %s", symbol).
-				Hint("a product is written %s", quote(number.Text()+"*"+symbol.Span.Text())))
+			p.fail(p.Errorf(both, "expected an operator between the number and %s", symbol).
+				Hint("a product is written %s", typo.Quote(number.Text()+"*"+symbol.Span.Text())))
 		}
-		p.errorf(both, "a space must stand between a number and its unit").
-			Hint("write %s", quote(number.Text()+" "+symbol.Span.Text()))
+		p.Errorf(both, "a space must stand between a number and its unit").
+			Hint("write %s", typo.Quote(number.Text()+" "+symbol.Span.Text()))
 	}
 	unit := p.term(p.unitGoesOn)
 	return &Number{p.from(first.Span), sign + text, unit}
@@ -86,10 +87,10 @@ func (p *parser) loneUnit() *Term {
 func (p *parser) refuseGroup() {
 	switch {
 	case p.tok.is(Dot, Slash) && p.peek(1).Kind == LeftParen:
-		p.fail(p.errorf(p.peek(1).Span, "a unit or type cannot hold parentheses").
+		p.fail(p.Errorf(p.peek(1).Span, "a unit or type cannot hold parentheses").
 			Hint("it is read left to right, so write `a/b/c` for `a/(b·c)`"))
 	case p.tok.Kind == Star && p.peek(1).Kind == Symbol:
-		p.fail(p.errorf(p.tok.Span, "a unit or type does not go on over `*`").Hint("write `·` or a space"))
+		p.fail(p.Errorf(p.tok.Span, "a unit or type does not go on over `*`").Hint("write `·` or a space"))
 	}
 }
 
@@ -106,7 +107,7 @@ func (p *parser) term(goesOn func(op Kind, ahead int) bool) *Term {
 		t.Factors = append(t.Factors, f)
 		switch op := p.tok; {
 		case len(t.Factors) > MaxFactors:
-			p.fail(p.errorf(f.At, "a unit or type can have at most %d factors", MaxFactors))
+			p.fail(p.Errorf(f.At, "a unit or type can have at most %d factors", MaxFactors))
 		case op.is(Dot, Slash) && goesOn(op.Kind, 1):
 			p.next()
 			f = &Factor{Op: op.Kind, OpSpan: op.Span, Spaced: op.Spaced || p.tok.Spaced}
@@ -145,10 +146,10 @@ func (p *parser) exponent() *Exponent {
 	}
 	e.Extent = p.from(first.Span)
 	if e.Den == 0 {
-		p.fail(p.errorf(e.At, "this power divides by zero"))
+		p.fail(p.Errorf(e.At, "this power divides by zero"))
 	}
 	if p.tok.is(Superscript, Caret) {
-		p.fail(p.errorf(p.tok.Span, "a unit or type takes only one power").Hint(wholeQuantityHint))
+		p.fail(p.Errorf(p.tok.Span, "a unit or type takes only one power").Hint(wholeQuantityHint))
 	}
 	return e
 }
@@ -161,7 +162,7 @@ func (p *parser) powerPart(kind Kind) int {
 	}
 	value, ok := smallInteger(p.tok)
 	if !ok {
-		p.fail(p.errorf(p.tok.Span, "the power of a unit or type must be a whole number of at most %d", MaxPower).
+		p.fail(p.Errorf(p.tok.Span, "the power of a unit or type must be a whole number of at most %d", MaxPower).
 			Hint("a fraction is written as in `ms^(1/2)`"))
 	}
 	p.next()

@@ -5,10 +5,11 @@ import (
 
 	"arbpkg/internal/diag"
 	"arbpkg/internal/source"
+	"arbpkg/internal/typo"
 )
 
 type parser struct {
-	*reporter
+	*diag.Capped
 	source   *source.File
 	tokens   []Token // without comments, ending with EOF
 	comments []source.Span
@@ -22,8 +23,8 @@ type parser struct {
 }
 
 func newParser(file *source.File, diags *diag.List) *parser {
-	p := &parser{reporter: newReporter(diags), source: file}
-	p.tokens = slices.DeleteFunc(scan(file, p.reporter), func(tok Token) bool {
+	p := &parser{Capped: diag.NewCapped(diags, MaxErrors), source: file}
+	p.tokens = slices.DeleteFunc(scan(file, p.Capped), func(tok Token) bool {
 		if tok.Kind == Comment {
 			p.comments = append(p.comments, tok.Span)
 		}
@@ -65,7 +66,7 @@ func (t Token) String() string {
 	if t.Kind == EOF {
 		return EOF.String()
 	}
-	return quote(t.Span.Text())
+	return typo.Quote(t.Span.Text())
 }
 
 func (p *parser) accept(kind Kind) bool {
@@ -84,14 +85,14 @@ func (p *parser) expect(kind Kind) Token {
 	case kind < Plus:
 		p.expected(kind.String())
 	default:
-		p.expected(quote(kind.String()))
+		p.expected(typo.Quote(kind.String()))
 	}
 	return p.next()
 }
 
 func (p *parser) expectWord(word string) {
 	if !p.acceptWord(word) {
-		p.expected(quote(word))
+		p.expected(typo.Quote(word))
 	}
 }
 
@@ -99,7 +100,7 @@ func (p *parser) expectWord(word string) {
 func (p *parser) closeBracket(open Token, closer Kind) {
 	if !p.accept(closer) {
 		line, column := p.source.Position(open.Span.Start)
-		p.fail(p.unexpected(quote(closer.String())).Hint("the %s at %d:%d is still open", open, line, column))
+		p.fail(p.unexpected(typo.Quote(closer.String())).Hint("the %s at %d:%d is still open", open, line, column))
 	}
 }
 
@@ -123,7 +124,7 @@ func (p *parser) word() *Name {
 // valueName reads a name that is being given to a value.
 func (p *parser) valueName() *Name {
 	if p.tok.isWord("true", "false", "if", "let", "with", "not") {
-		p.errorf(p.tok.Span, "%s is a keyword, so it cannot name a value", p.tok)
+		p.Errorf(p.tok.Span, "%s is a keyword, so it cannot name a value", p.tok)
 	}
 	return p.name()
 }
@@ -164,7 +165,7 @@ func (p *parser) ascend() { p.depth-- }
 func (p *parser) reach(depth int) {
 	p.deepest = max(p.deepest, depth)
 	if depth > MaxDepth {
-		p.errorf(p.tok.Span, "this is nested or chained more than %d deep", MaxDepth).
+		p.Errorf(p.tok.Span, "this is nested or chained more than %d deep", MaxDepth).
 			Hint("move parts of it into definitions of their own")
 		panic(abandonDecl)
 	}

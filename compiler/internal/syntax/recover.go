@@ -5,6 +5,7 @@ import (
 
 	"arbpkg/internal/diag"
 	"arbpkg/internal/source"
+	"arbpkg/internal/typo"
 )
 
 // A bailout is the panic that unwinds the parser after an error has been
@@ -45,17 +46,17 @@ func (p *parser) unexpected(what string) *diag.Diagnostic {
 	case tok.Kind == Illegal:
 		return &diag.Diagnostic{}
 	case before.Kind == Numeral && tok.Kind == Comma && after.Kind == Numeral && !tok.Spaced && !after.Spaced:
-		return p.errorf(tok.Span, "found a comma in a number").
-			Hint("the decimal mark is a point, as in %s; digits are grouped by a space or `'`",
-				quote(before.Span.Text()+"."+after.Span.Text()))
+		return p.Report(tok.Span, func(at source.Span) *diag.Diagnostic {
+			return typo.DecimalComma(at, before.Span.Text(), after.Span.Text()).Hint("digits are grouped by a space or `'`")
+		})
 	case before.is(Numeral, Symbol) && tok.Kind == LeftBracket && after.Kind == Symbol:
-		return p.errorf(tok.Span, "a unit is not written in brackets").Hint("it follows its number, as in `-65 mV`")
+		return p.Errorf(tok.Span, "a unit is not written in brackets").Hint("it follows its number, as in `-65 mV`")
 	}
 	at := tok.Span
 	if tok.Kind == EOF || tok.OpensLine && (p.startsDecl(p.pos) || p.startsBlock(p.pos)) {
 		at = p.gap() // the fault lies with what came before
 	}
-	d := p.errorf(at, "expected %s, found %s", what, tok)
+	d := p.Errorf(at, "expected %s, found %s", what, tok)
 	switch {
 	case before.Kind == Numeral && tok.Kind == Numeral && tok.OpensLine:
 		d.Hint("a number cannot go on over a line break")
@@ -80,7 +81,7 @@ func (p *parser) endDecl() {
 	if !p.atBoundary() {
 		p.expected("`;`")
 	}
-	p.errorf(p.gap(), "expected `;`, found %s", p.tok)
+	p.Errorf(p.gap(), "expected `;`, found %s", p.tok)
 }
 
 func (p *parser) atBoundary() bool {
@@ -94,7 +95,7 @@ func (p *parser) atBoundary() bool {
 func (p *parser) part(parse func()) bool {
 	start := p.pos
 	how := p.try(parse)
-	if how == abandonDecl || how == abandonPart && (p.full() || !p.skip(start, false)) {
+	if how == abandonDecl || how == abandonPart && (p.Full() || !p.skip(start, false)) {
 		panic(abandonDecl)
 	}
 	return how == noBailout

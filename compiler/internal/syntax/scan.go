@@ -1,27 +1,27 @@
 package syntax
 
 import (
-	"fmt"
+	"cmp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
-	"golang.org/x/text/unicode/runenames"
 
 	"arbpkg/internal/diag"
 	"arbpkg/internal/source"
+	"arbpkg/internal/typo"
 )
 
 // Scan returns the tokens of a file, comments included, ending with EOF. Where
 // the meaning of a wrong character is plain, it appends an error to diags and
 // yields the token that was meant.
 func Scan(file *source.File, diags *diag.List) []Token {
-	return scan(file, newReporter(diags))
+	return scan(file, diag.NewCapped(diags, MaxErrors))
 }
 
 type scanner struct {
-	*reporter
+	*diag.Capped
 	file  *source.File
 	start int // of the token being read
 	pos   int
@@ -29,8 +29,8 @@ type scanner struct {
 
 const endOfText rune = -1
 
-func scan(file *source.File, r *reporter) []Token {
-	s := &scanner{reporter: r, file: file}
+func scan(file *source.File, r *diag.Capped) []Token {
+	s := &scanner{Capped: r, file: file}
 	var tokens []Token
 	tok := Token{OpensLine: true}
 	for {
@@ -103,12 +103,12 @@ func (s *scanner) skipSpace(next *Token) {
 func (s *scanner) invisible() {
 	start, r := s.pos, s.peek()
 	s.takeWhile(isInvisible)
-	s.errorf(s.since(start), "unexpected invisible character %s", describe(r)).Hint("delete it")
+	s.Errorf(s.since(start), "unexpected invisible character %s", typo.Describe(r)).Hint("delete it")
 }
 
 func (s *scanner) token() (Kind, string) {
 	switch r := s.peek(); {
-	case r == endOfText, s.full():
+	case r == endOfText, s.Full():
 		return EOF, ""
 	case r == '#':
 		s.skipLine()
@@ -134,7 +134,7 @@ func (s *scanner) skipLine() { s.takeWhile(func(r rune) bool { return !isLineEnd
 
 func (s *scanner) foreignComment() {
 	opener := s.file.Span(s.pos, s.pos+2)
-	s.errorf(opener, "%s does not start a comment", quote(opener.Text())).
+	s.Errorf(opener, "%s does not start a comment", typo.Quote(opener.Text())).
 		Hint("a comment runs from `#` to the end of the line")
 	if s.accept("/*") {
 		if body, _, closed := strings.Cut(s.rest(), "*/"); closed {
@@ -147,7 +147,7 @@ func (s *scanner) foreignComment() {
 
 func (s *scanner) symbol() string {
 	if s.peek() == '_' {
-		s.errorf(s.take(), "a name cannot start with `_`").Hint("start it with a letter")
+		s.Errorf(s.take(), "a name cannot start with `_`").Hint("start it with a letter")
 	}
 	for {
 		s.takeWhile(isSymbolPart)
@@ -193,7 +193,7 @@ func (s *scanner) degree() (Kind, string) {
 	}
 	scale := s.takeWhile(unicode.IsLetter)
 	if scale == "" {
-		s.errorf(sign, "a degree sign needs a scale directly after it").Hint("write `°C` or `°F`")
+		s.Errorf(sign, "a degree sign needs a scale directly after it").Hint("write `°C` or `°F`")
 		return Illegal, ""
 	}
 	return Symbol, "°" + norm.NFKC.String(scale)
@@ -219,9 +219,9 @@ func (s *scanner) quoted() string {
 		case s.accept(`\"`):
 			value.WriteByte('"')
 		case r == '\\':
-			s.errorf(s.take(), "unknown escape in a string").Hint("the escapes are `\\\\` and `\\\"`")
+			s.Errorf(s.take(), "unknown escape in a string").Hint("the escapes are `\\\\` and `\\\"`")
 		case !isText(r):
-			s.errorf(s.take(), "a string cannot hold %s", describe(r))
+			s.Errorf(s.take(), "a string cannot hold %s", typo.Describe(r))
 		default:
 			value.WriteString(s.take().Text())
 		}
@@ -235,7 +235,7 @@ func (s *scanner) unclosed(body int) string {
 		return !unicode.IsSpace(r) && !isWrongQuote(r) && !strings.ContainsRune(";={", r)
 	})
 	if opener := s.file.Text[s.start]; !isWrongQuote(s.peek()) {
-		s.errorf(s.since(s.start), "this string is not closed on its line").Hint("add `\"`")
+		s.Errorf(s.since(s.start), "this string is not closed on its line").Hint("add `\"`")
 	} else if closer := s.take(); opener == '"' {
 		s.wrongCharacter(closer, `"`)
 	}
@@ -256,7 +256,6 @@ var operators = map[string]Kind{
 // misspellings gives the operator that is meant by what other languages, word
 // processors and printed papers write.
 var misspellings = map[string]string{
-	"–": "-", "—": "-", "‐": "-", "‑": "-", "‒": "-",
 	"×": "·", "∙": "·", "•": "·", "∗": "*", "÷": "/", "⁄": "/", "**": "^",
 	"&&": "and", "∧": "and", "||": "or", "∨": "or", "¬": "not",
 	"<>": "!=", "~=": "!=", "===": "==", "=<": "<=", "⩽": "≤", "⩾": "≥", ":=": "=",
@@ -281,37 +280,18 @@ func (s *scanner) punctuation() (Kind, string) {
 		}
 	}
 	r, at := s.peek(), s.take()
-	plain := norm.NFKC.String(at.Text())
+	plain := cmp.Or(typo.Plain(r), norm.NFKC.String(at.Text()))
 	if kind, ok := operators[plain]; ok {
 		s.wrongCharacter(at, plain)
 		return kind, ""
 	}
 	s.takeWhile(func(next rune) bool { return next == r })
-	d := s.errorf(s.since(s.start), "unexpected character %s", describe(r))
-	if r == utf8.RuneError {
-		d.Hint("the file is damaged here, or in an unknown encoding; save it as UTF-8")
-	}
+	s.Report(s.since(s.start), typo.Unexpected)
 	return Illegal, ""
 }
 
 func (s *scanner) wrongCharacter(at source.Span, meant string) {
-	found := quote(at.Text())
-	if utf8.RuneCountInString(at.Text()) == 1 {
-		found = describe(firstRune(at.Text()))
-	}
-	s.errorf(at, "found %s where `%s` is meant", found, meant).Hint("write `%s`", meant)
-}
-
-// describe names a character so that it can be told from those that look like it.
-func describe(r rune) string {
-	code := fmt.Sprintf("%U", r)
-	if name := runenames.Name(r); name != "" && name[0] != '<' {
-		code += " " + strings.ToLower(name)
-	}
-	if !unicode.IsGraphic(r) {
-		return code
-	}
-	return fmt.Sprintf("`%c` (%s)", r, code)
+	s.Report(at, func(at source.Span) *diag.Diagnostic { return typo.Wrong(at, meant) })
 }
 
 func isLineEnd(r rune) bool {
@@ -320,7 +300,7 @@ func isLineEnd(r rune) bool {
 
 func isInvisible(r rune) bool { return r >= utf8.RuneSelf && unicode.Is(unicode.Cf, r) }
 func isWrongQuote(r rune) bool {
-	return r == '“' || r == '”' || r == '„' || r == '‘' || r == '’' || r == '\''
+	return r == '\'' || typo.Plain(r) == "'" || typo.Plain(r) == `"`
 }
 
 // isText reports whether r is assigned, and neither a control nor a mark of damage.

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 
+	"arbpkg/internal/typo"
+
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -24,7 +26,7 @@ func (s *scanner) numeral() (Kind, string) {
 		count += len(fraction)
 		switch {
 		case fraction == "":
-			s.errorf(s.since(s.start), "a decimal point needs a digit after it").Hint("write %s", quote(text+".0"))
+			s.Errorf(s.since(s.start), "a decimal point needs a digit after it").Hint("write %s", typo.Quote(text+".0"))
 		case text == "":
 			text = "0." + fraction
 		default:
@@ -33,7 +35,7 @@ func (s *scanner) numeral() (Kind, string) {
 	}
 	exponent := s.exponent()
 	if count > MaxDigits {
-		s.errorf(s.since(s.start), "this number has %d digits, but the limit is %d", count, MaxDigits)
+		s.Errorf(s.since(s.start), "this number has %d digits, but the limit is %d", count, MaxDigits)
 		return Illegal, ""
 	}
 	if exponent == "" {
@@ -80,8 +82,8 @@ func (s *scanner) exponent() string {
 		}
 		if s.accept("^") {
 			if value := s.signedDigits(); value != "" {
-				s.errorf(s.since(s.start), "the power in `× 10` must be a superscript").
-					Hint("write %s", quote(s.file.Text[s.start:start]+"e"+value))
+				s.Errorf(s.since(s.start), "the power in `× 10` must be a superscript").
+					Hint("write %s", typo.Quote(s.file.Text[s.start:start]+"e"+value))
 				return value
 			}
 		}
@@ -101,7 +103,7 @@ func (s *scanner) signedDigits() string {
 	case s.accept("+"):
 	case s.accept("-"), s.accept("−"):
 		sign = "-"
-	case s.peek() == '–':
+	case typo.Plain(s.peek()) == "-":
 		s.wrongCharacter(s.take(), "-")
 		sign = "-"
 	}
@@ -125,7 +127,7 @@ func (s *scanner) superscriptDigits() string {
 func (s *scanner) superscript() (Kind, string) {
 	value := s.superscriptDigits()
 	if value == "" {
-		s.errorf(s.since(s.start), "a superscript minus needs superscript digits after it, as in `ms⁻¹`")
+		s.Errorf(s.since(s.start), "a superscript minus needs superscript digits after it, as in `ms⁻¹`")
 		return Illegal, ""
 	}
 	value, ok := s.checkExponent(value)
@@ -139,7 +141,7 @@ func (s *scanner) superscript() (Kind, string) {
 func (s *scanner) checkExponent(text string) (string, bool) {
 	value, err := strconv.Atoi(text)
 	if err != nil || value < -MaxExponent || value > MaxExponent {
-		s.errorf(s.since(s.start), "an exponent must lie between -%d and %[1]d", MaxExponent)
+		s.Errorf(s.since(s.start), "an exponent must lie between -%d and %[1]d", MaxExponent)
 		return "", false
 	}
 	return strconv.Itoa(value), true

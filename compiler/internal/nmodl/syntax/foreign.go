@@ -50,7 +50,7 @@ func (p *parser) refuseForeign(table map[string]string) {
 	if !found || p.tok.kind != word {
 		return
 	}
-	d := p.errorf(p.tok.at, "%s is not available in Arbor", p.tok.text).Hint("%s", advice)
+	d := p.Errorf(p.tok.at, "%s is not available in Arbor", p.tok.text).Hint("%s", advice)
 	if p.next().is("BEFORE", "AFTER") {
 		p.accept("INITIAL", "BREAKPOINT")
 	}
@@ -68,14 +68,14 @@ func (p *parser) verbatim() {
 	isLast := p.block != "" && p.block != Function && p.braces == 1 && p.peek().is("}")
 	switch at := p.opener(t, "VERBATIM"); {
 	case t.unclosed:
-		p.errorf(at, "this VERBATIM has no ENDVERBATIM")
-		p.lastReport = t.at.End
+		p.Errorf(at, "this VERBATIM has no ENDVERBATIM")
+		p.Silence(t.at.End)
 	case code == "", returns && isLast:
 	case returns:
-		p.errorf(at, "a return from VERBATIM is not available in Arbor").
+		p.Errorf(at, "a return from VERBATIM is not available in Arbor").
 			Hint("put the statements that it skips under an `if`; a FUNCTION gives its result by assigning to its name")
 	default:
-		p.errorf(at, "VERBATIM is not available in Arbor").
+		p.Errorf(at, "VERBATIM is not available in Arbor").
 			Hint("write this C code in NMODL, or remove it; for random numbers, use WHITE_NOISE")
 	}
 	p.next()

@@ -8,12 +8,12 @@ import (
 // file = { section }
 func (p *parser) topLevel() {
 	for faulty := false; p.tok.kind != endOfFile; {
-		start, errors := p.tok.at.Start, p.errors
+		start, errors := p.tok.at.Start, p.Count()
 		p.braces, p.block = 0, ""
 		if !p.try(func() { p.section(faulty) }) {
 			p.skipSection(start)
 		}
-		faulty = p.errors > errors && p.previous.is("}")
+		faulty = p.Count() > errors && p.previous.is("}")
 	}
 	p.tree.Header = strings.TrimSpace(strings.Join(p.header, "\n"))
 }
@@ -161,7 +161,7 @@ func (p *parser) unit() *Unit {
 		return depth > 0 && !strings.ContainsRune("\n{}", r)
 	})
 	if depth > 0 {
-		p.fail(p.errorf(open.at, "this unit has no closing `)`"))
+		p.fail(p.Errorf(open.at, "this unit has no closing `)`"))
 	}
 	p.next()
 	p.next()
@@ -186,7 +186,7 @@ func (p *parser) decl(block token) *Decl {
 	d := p.local()
 	if p.tok.is("=") {
 		if !block.is("PARAMETER", "CONSTANT") {
-			p.fail(p.errorf(p.tok.at, "a variable in %s cannot be given a value here", block.text).
+			p.fail(p.Errorf(p.tok.at, "a variable in %s cannot be given a value here", block.text).
 				Hint("assign it in INITIAL, or declare it in PARAMETER"))
 		}
 		p.next()
@@ -195,7 +195,7 @@ func (p *parser) decl(block token) *Decl {
 			p.fail(p.unexpected("a unit"))
 		}
 		if _, level := infix(p.tok); level >= sumLevel {
-			p.fail(p.errorf(p.tok.at, "a value in %s must be a plain number", block.text).
+			p.fail(p.Errorf(p.tok.at, "a value in %s must be a plain number", block.text).
 				Hint("write the result, or declare the variable in ASSIGNED and compute it in INITIAL"))
 		}
 	}

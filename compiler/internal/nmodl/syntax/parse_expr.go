@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"arbpkg/internal/typo"
 )
 
 // The levels of precedence, from the loosest. Tighter than all of them are the
@@ -59,7 +61,7 @@ func (p *parser) binary(loosest int) Expr {
 		p.reach(p.deepest + 1) // Each operator sinks all before it by one level.
 		at := p.next().at
 		if op == Times && p.tok.is("*") {
-			p.fail(p.errorf(at.To(p.tok.at), "a power is written with `^`"))
+			p.fail(p.Errorf(at.To(p.tok.at), "a power is written with `^`"))
 		}
 		y := p.binary(min(level+1, powerLevel))
 		x = &Binary{p.from(first.at), op, at, x, y}
@@ -106,7 +108,7 @@ func (p *parser) operand() Expr {
 		index := p.bracketed("[", "]")
 		return &Index{p.from(first.at), name, index}
 	case p.tok.is("'"):
-		p.fail(p.errorf(first.at.To(p.tok.at), "a derivative cannot be read in an expression").
+		p.fail(p.Errorf(first.at.To(p.tok.at), "a derivative cannot be read in an expression").
 			Hint("compute its value in a LOCAL variable, and use that in both places"))
 	}
 	return name
@@ -116,7 +118,7 @@ func (p *parser) bracketed(opener, closer string) Expr {
 	open := p.expect(opener)
 	x := p.expr()
 	if p.tok.is("=") && !p.previous.opensLine {
-		p.fail(p.unexpected(quote(closer)).Hint("a test for equality is written `==`"))
+		p.fail(p.unexpected(typo.Quote(closer)).Hint("a test for equality is written `==`"))
 	}
 	p.closeBracket(open, closer)
 	return x
@@ -130,7 +132,7 @@ func (p *parser) call(name *Name) *Call {
 			return p.expr()
 		}
 		if t.unclosed {
-			p.fail(p.errorf(t.at, "this string has no closing `\"`"))
+			p.fail(p.Errorf(t.at, "this string has no closing `\"`"))
 		}
 		p.next()
 		return &String{Extent{t.at}, t.text}
@@ -147,7 +149,7 @@ func (p *parser) quantity() Expr {
 	n.Unit = p.optionalUnit()
 	n.Extent = p.from(n.At)
 	if n.Unit != nil && likeFormula.MatchString(n.Unit.Text) {
-		p.errorf(n.Unit.At, "parentheses after a number hold a unit, but this looks like a formula").
+		p.Errorf(n.Unit.At, "parentheses after a number hold a unit, but this looks like a formula").
 			Hint("NEURON ignores it; to multiply, write `*` before it")
 	}
 	return n
@@ -160,17 +162,17 @@ func (p *parser) number() *Number {
 	}
 	mantissa, exponent, scaled := strings.Cut(strings.ToLower(t.text), "e")
 	if strings.Count(mantissa, ".") > 1 || strings.Contains(exponent, ".") {
-		p.fail(p.errorf(t.at, "%s is not a number", t).Hint("a number has at most one point, and a whole exponent"))
+		p.fail(p.Errorf(t.at, "%s is not a number", t).Hint("a number has at most one point, and a whole exponent"))
 	}
 	if digits := len(mantissa) - strings.Count(mantissa, "."); digits > maxDigits {
-		p.fail(p.errorf(t.at, "this number has %d digits, but the limit is %d", digits, maxDigits))
+		p.fail(p.Errorf(t.at, "this number has %d digits, but the limit is %d", digits, maxDigits))
 	}
 	if power, err := strconv.Atoi(exponent); scaled && (err != nil || power < -maxExponent || power > maxExponent) {
-		p.fail(p.errorf(t.at, "an exponent must lie between -%d and %[1]d", maxExponent))
+		p.fail(p.Errorf(t.at, "an exponent must lie between -%d and %[1]d", maxExponent))
 	}
 	value, err := strconv.ParseFloat(t.text, 64)
 	if err != nil {
-		p.fail(p.errorf(t.at, "%s is too large for double precision", t))
+		p.fail(p.Errorf(t.at, "%s is too large for double precision", t))
 	}
 	p.next()
 	return &Number{Extent: Extent{t.at}, Text: t.text, Value: value}

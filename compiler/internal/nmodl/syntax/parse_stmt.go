@@ -1,5 +1,7 @@
 package syntax
 
+import "arbpkg/internal/typo"
+
 // body = "{" { statement } "}"
 func (p *parser) body() []Stmt {
 	p.descend()
@@ -70,12 +72,12 @@ func (p *parser) callOrName() Stmt {
 		call := p.call(name)
 		return &CallStmt{call.Extent, call}
 	case !first.opensLine && p.tok.kind != illegal:
-		p.fail(p.errorf(name.At, "expected an operator or a statement, found %s", first))
+		p.fail(p.Errorf(name.At, "expected an operator or a statement, found %s", first))
 	case !p.tok.opensLine || p.tok.kind != word && !p.tok.is("}", "~"):
 		p.fail(misspelt(p.unexpected("`=` or `(` after "+first.String()), first, statementWords))
 	}
 	// modcc lets a name stand alone on a line.
-	p.warnf(name.At, "%s alone has no effect", first).Hint("a call is written %s", quote(name.Text+"()"))
+	p.warnf(name.At, "%s alone has no effect", first).Hint("a call is written %s", typo.Quote(name.Text+"()"))
 	return nil
 }
 
@@ -84,7 +86,7 @@ func (p *parser) assignment() Stmt {
 	name := p.name()
 	primed := p.accept("'")
 	if primed && p.tok.is("'") {
-		p.fail(p.errorf(name.At.To(p.tok.at), "only first derivatives are available in Arbor").
+		p.fail(p.Errorf(name.At.To(p.tok.at), "only first derivatives are available in Arbor").
 			Hint("add a STATE for the first derivative, as in `x' = dx` and `dx' = …`"))
 	}
 	target := p.ref(name)
@@ -214,7 +216,7 @@ func (p *parser) tilde() Stmt {
 	}
 	if arrow.is("<<") {
 		if len(left) != 1 || left[0].Count != 1 {
-			p.fail(p.errorf(arrow.at, "a flux goes into exactly one species").Hint("write `~ a << (flux)` for each"))
+			p.fail(p.Errorf(arrow.at, "a flux goes into exactly one species").Hint("write `~ a << (flux)` for each"))
 		}
 		value := p.bracketed("(", ")")
 		return &Flux{p.from(first.at), left[0].Species, value}
@@ -264,12 +266,12 @@ func (p *parser) term(signed bool) *Term {
 		count = -count
 	}
 	if count < 0 && !signed {
-		p.fail(p.errorf(first.at, "a species in a reaction cannot be subtracted").Hint("move it to the other side"))
+		p.fail(p.Errorf(first.at, "a species in a reaction cannot be subtracted").Hint("move it to the other side"))
 	}
 	if p.tok.kind == numeral {
 		n := p.wholeNumber()
 		if n.Value > maxCount {
-			p.fail(p.errorf(n.At, "a species can be counted at most %d times", maxCount))
+			p.fail(p.Errorf(n.At, "a species can be counted at most %d times", maxCount))
 		}
 		count *= int(n.Value)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"arbpkg/internal/diag"
 	"arbpkg/internal/source"
+	"arbpkg/internal/typo"
 )
 
 type parser struct {
@@ -15,10 +16,9 @@ type parser struct {
 	tree     *File
 	header   []string
 
-	diags      *diag.List
-	errors     int
-	warnings   int
-	lastReport int // the offset of the latest error
+	*diag.Capped
+	diags    *diag.List
+	warnings int
 
 	block   BlockKind // being parsed, if any
 	braces  int       // opened and not yet closed, before tok
@@ -36,7 +36,7 @@ func (p *parser) next() token {
 	}
 	p.previous = p.tok
 	p.tok = p.scanner.code(p.comment)
-	if p.errors >= maxErrors {
+	if p.Full() {
 		p.tok.kind = endOfFile
 	}
 	return p.previous
@@ -55,8 +55,8 @@ func (p *parser) comment(t token) {
 		p.header = append(p.header, strings.TrimSpace(strings.TrimLeft(t.text, ":?")))
 	case t.kind != blockComment:
 	case t.unclosed:
-		p.errorf(p.opener(t, "COMMENT"), "this COMMENT has no ENDCOMMENT")
-		p.lastReport = t.at.End // What is missing at the end of the file is in the comment.
+		p.Errorf(p.opener(t, "COMMENT"), "this COMMENT has no ENDCOMMENT")
+		p.Silence(t.at.End) // What is missing at the end of the file is in the comment.
 	default:
 		p.tree.Comments = append(p.tree.Comments, strings.TrimSpace(t.text))
 		if end := t.at.End - len("ENDCOMMENT"); !p.scanner.startsLine(end) {
@@ -86,7 +86,7 @@ func (p *parser) accept(texts ...string) bool {
 
 func (p *parser) expect(text string) token {
 	if !p.tok.is(text) {
-		p.fail(p.unexpected(quote(text)))
+		p.fail(p.unexpected(typo.Quote(text)))
 	}
 	return p.next()
 }
@@ -175,7 +175,7 @@ func (p *parser) skipItem(start, level int) {
 		}
 		p.next()
 	}
-	p.lastReport = p.tok.at.Start // The closing brace may have been skipped.
+	p.Silence(p.tok.at.Start) // The closing brace may have been skipped.
 }
 
 // atItem reports whether a line starts here that does not continue the last.
@@ -231,9 +231,9 @@ func (p *parser) ascend() { p.depth-- }
 func (p *parser) reach(depth int) {
 	p.deepest = max(p.deepest, depth)
 	if depth > maxDepth {
-		d := p.errorf(p.tok.at, "this is nested or chained more than %d deep", maxDepth).
+		d := p.Errorf(p.tok.at, "this is nested or chained more than %d deep", maxDepth).
 			Hint("move parts of it into variables or functions of their own")
-		p.errors = maxErrors // All that follows at this depth would fail too.
+		p.Stop() // All that follows at this depth would fail too.
 		p.fail(d)
 	}
 }

@@ -1,33 +1,19 @@
 package syntax
 
 import (
-	"fmt"
+	"cmp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/unicode/runenames"
-
 	"arbpkg/internal/diag"
 	"arbpkg/internal/source"
 	"arbpkg/internal/suggest"
+	"arbpkg/internal/typo"
 )
 
-// errorf reports the first maxErrors errors, one for each place. It returns the
-// diagnostic for hints to be added, even if it was dropped.
-func (p *parser) errorf(at source.Span, format string, args ...any) *diag.Diagnostic {
-	if p.errors >= maxErrors || at.Start == p.lastReport {
-		return &diag.Diagnostic{}
-	}
-	p.lastReport = at.Start
-	d := p.diags.Errorf(at, format, args...)
-	if p.errors++; p.errors == maxErrors {
-		d.Hint("this is error number %d, so the rest of the file is not checked", maxErrors)
-	}
-	return d
-}
-
-// warnf is like errorf, for warnings.
+// warnf reports the first maxErrors warnings. It returns the diagnostic for
+// hints to be added, even if it was dropped.
 func (p *parser) warnf(at source.Span, format string, args ...any) *diag.Diagnostic {
 	if p.warnings++; p.warnings > maxErrors {
 		return &diag.Diagnostic{}
@@ -41,12 +27,13 @@ func (p *parser) unexpected(wanted string) *diag.Diagnostic {
 	case t.kind == illegal:
 		return p.illegalCharacter()
 	case p.atDecimalComma():
-		return p.errorf(t.at, "found a decimal comma `,` where `.` is meant").
-			Hint("write %s", quote(p.previous.text+"."+p.peek().text))
+		return p.Report(t.at, func(at source.Span) *diag.Diagnostic {
+			return typo.DecimalComma(at, p.previous.text, p.peek().text)
+		})
 	case t.kind == word && !t.isName() && wanted == "a name":
-		return p.errorf(t.at, "expected a name, found the keyword %s", t)
+		return p.Errorf(t.at, "expected a name, found the keyword %s", t)
 	default:
-		return p.errorf(t.at, "expected %s, found %s", wanted, t)
+		return p.Errorf(t.at, "expected %s, found %s", wanted, t)
 	}
 }
 
@@ -55,7 +42,7 @@ func (p *parser) atDecimalComma() bool {
 }
 
 func (p *parser) stillOpen(open token, closer string) *diag.Diagnostic {
-	d := p.unexpected(quote(closer))
+	d := p.unexpected(typo.Quote(closer))
 	if d.Message != "" && p.tok.kind != illegal && !p.atDecimalComma() {
 		line, column := p.scanner.file.Position(open.at.Start)
 		d.Hint("the %s at %d:%d is still open", open, line, column)
@@ -74,23 +61,18 @@ func misspelt(d *diag.Diagnostic, t token, keywords []string) *diag.Diagnostic {
 	return d
 }
 
-// lookalikes maps what word processors and other languages write to what NMODL does.
+// lookalikes maps what printed papers and other languages write to what NMODL does.
 var lookalikes = map[rune]string{
-	'–': "-", '—': "-", '−': "-", '‐': "-", '‑': "-", '‘': "'", '’': "'", '′': "'", '´': "'",
-	'“': `"`, '”': `"`, '„': `"`, '×': "*", '·': "*", '⋅': "*", '÷': "/", '²': "^2", '³': "^3",
+	'′': "'", '´': "'", '×': "*", '·': "*", '⋅': "*", '÷': "/", '²': "^2", '³': "^3",
 	'≤': "<=", '≥': ">=", '≠': "!=", '→': "->", '↔': "<->", '⇌': "<->", '&': "&&", '|': "||",
 }
 
 func (p *parser) illegalCharacter() *diag.Diagnostic {
 	r, _ := utf8.DecodeRuneInString(p.tok.text)
-	found := strings.TrimSpace(fmt.Sprintf("%U %s", r, strings.ToLower(runenames.Name(r))))
-	if unicode.IsGraphic(r) {
-		found = fmt.Sprintf("`%c` (%s)", r, found)
+	if meant := cmp.Or(typo.Plain(r), lookalikes[r]); meant != "" {
+		return p.Report(p.tok.at, func(at source.Span) *diag.Diagnostic { return typo.Wrong(at, meant) })
 	}
-	if meant, ok := lookalikes[r]; ok {
-		return p.errorf(p.tok.at, "found %s where `%s` is meant", found, meant).Hint("write `%s`", meant)
-	}
-	d := p.errorf(p.tok.at, "unexpected character %s", found)
+	d := p.Report(p.tok.at, typo.Unexpected)
 	switch {
 	case r == ';':
 		d.Hint("remove it: nothing ends a statement in NMODL")
@@ -98,19 +80,8 @@ func (p *parser) illegalCharacter() *diag.Diagnostic {
 		d.Hint("a comment starts with `:`")
 	case r == '%':
 		d.Hint("a comment starts with `:`, and there is no remainder operator")
-	case r == utf8.RuneError:
-		d.Hint("the file is damaged here, or in an unknown encoding; save it as UTF-8")
 	case unicode.IsLetter(r):
 		d.Hint("a name holds only ASCII letters, digits and `_`")
 	}
 	return d
-}
-
-// quote shows a piece of the user's text in a message, cut short if it is long.
-func quote(text string) string {
-	short := fmt.Sprintf("%.40s", text)
-	if short != text {
-		short += "…"
-	}
-	return "`" + short + "`"
 }

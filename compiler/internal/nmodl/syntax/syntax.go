@@ -29,10 +29,10 @@ const (
 // translate. Its height is bounded, so any pass may recurse over it.
 func Parse(file *source.File, diags *diag.List) *File {
 	p := &parser{
-		scanner:    scanner{file: file},
-		tree:       &File{Extent: Extent{file.Span(0, len(file.Text))}},
-		diags:      diags,
-		lastReport: -1,
+		scanner: scanner{file: file},
+		tree:    &File{Extent: Extent{file.Span(0, len(file.Text))}},
+		diags:   diags,
+		Capped:  diag.NewCapped(diags, maxErrors),
 	}
 	p.next()
 	p.topLevel()

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"arbpkg/internal/source"
+	"arbpkg/internal/typo"
 )
 
 type tokenKind int
@@ -42,7 +43,7 @@ func (t token) String() string {
 	case verbatim:
 		return "`VERBATIM`"
 	}
-	return quote(t.at.Text())
+	return typo.Quote(t.at.Text())
 }
 
 // sectionWords open the top-level blocks that modcc knows.
