@@ -201,6 +201,7 @@ func (r *run) step(b *syntax.Block, caller *syntax.Solve) {
 	if method == "cnexp" {
 		r.warnUnlessGates(s, smooth, caller)
 	}
+	r.warnOfUnequalVolumes(s, smooth)
 	for _, v := range s.solved {
 		if first, twice := r.rates[v]; twice {
 			hintFirst(r.errorf(caller.At, "`%s` is solved for twice in a step", v.name), first.at)
@@ -232,6 +233,26 @@ func (r *run) warnUnlessGates(s *system, rates values, caller *syntax.Solve) {
 		r.diags.Warnf(caller.Method.At, "`cnexp` does not suit the equation for `%s`, which %s, so backward Euler is used for it", v.name, flaw).
 			Hint("results will differ from those of modcc and NEURON; write `METHOD derivimplicit` to ask for this")
 		return
+	}
+}
+
+// warnOfUnequalVolumes marks a linear scheme with a flux between two volumes, which modcc solves differently.
+func (r *run) warnOfUnequalVolumes(s *system, rates values) {
+	if len(s.volumes) == 0 {
+		return
+	}
+	form := algebra.AffineIn(s.places()...)
+	if slices.ContainsFunc(s.solved, func(v *variable) bool { return form(rates.of(v)) == nil }) {
+		return
+	}
+	for _, to := range s.solved {
+		for _, j := range slices.Sorted(maps.Keys(form(rates.of(to)).Slopes)) {
+			if from := s.solved[j]; s.volume(from) != s.volume(to) {
+				r.diags.Warnf(s.block.Name.At, "`%s` and `%s` react across COMPARTMENTs, so results differ from modcc's unless their volumes are equal", to.name, from.name).
+					Hint("each state's rate is divided by its own volume, as in NEURON; in a linear scheme modcc divides a flux by the volume that it leaves")
+				return
+			}
+		}
 	}
 }
 
