@@ -91,5 +91,8 @@ type Mechanism struct{ model *model.Mechanism }
 // Name returns the name that Arbor will know m by.
 func (m *Mechanism) Name() string { return m.model.Name }
 
+// At returns where m is named.
+func (m *Mechanism) At() Span { return m.model.At }
+
 // Headers returns the files that compiled mechanisms include.
 func Headers() fs.FS { return cruntime.Headers() }

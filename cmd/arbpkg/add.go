@@ -27,7 +27,9 @@ func (a *app) addCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			a.reporter.Status("%s has the dependency %s", m.File.Path, key)
+			if outcome.String() == "" {
+				a.reporter.Status("%s has the dependency %s; the packages that are built have not changed", m.File.Path, key)
+			}
 			return a.print(outcome, outcome.String())
 		}),
 	})

@@ -20,7 +20,7 @@ whether synapses can merge, and the operations in a step.`,
 				return err
 			}
 			explanation := checked.Explain(args[0])
-			if err := a.warn(checked.Diagnostics); err != nil {
+			if err := a.warn(checked.About(args[0])); err != nil {
 				return err
 			}
 			return a.print(explanation, explanation.String())

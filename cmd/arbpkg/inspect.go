@@ -49,7 +49,7 @@ func (a *app) inspectMechanism(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	if err := a.warn(checked.Diagnostics); err != nil {
+	if err := a.warn(checked.About(name)); err != nil {
 		return err
 	}
 	return a.print(compiled.Info, describe.Mechanism(compiled.Info))

@@ -59,7 +59,7 @@ func (a *app) openProtocol(ctx context.Context, name string, spec clamp.Spec) (*
 		return nil, nil, err
 	}
 	instance := checked.Instance(name, source.Span{})
-	if err := a.warn(checked.Diagnostics); err != nil {
+	if err := a.warn(checked.About(name)); err != nil {
 		return nil, nil, err
 	}
 	protocol, diagnostics := clamp.Parse(checked.Program, instance, spec)

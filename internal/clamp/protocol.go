@@ -32,6 +32,9 @@ type Spec struct {
 	Events []compiler.Text // `WEIGHT at TIMES`, where TIMES is `A, B, …` or `FROM to TO by STEP`
 	Posts  []compiler.Text // TIMES at which the cell itself fires
 
+	// InFile is where a TOML file names the mechanism, or nowhere if flags give all this.
+	InFile compiler.Span
+
 	Vary    []compiler.Text // as vary.Parse reads them
 	Samples int             // 0 for DefaultSamples
 	Seed    uint64          // of the samples and the noise

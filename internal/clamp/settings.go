@@ -113,7 +113,7 @@ func (p *parser) ions(spec Spec) {
 		{"reversal", "mV", spec.Reversal, func(c *compiler.IonConditions) *float64 { return &c.Reversal }, []string{"reversal potential"}},
 		{"charge", "", spec.Charge, func(c *compiler.IonConditions) *float64 { return &c.Charge }, []string{"charge"}},
 	} {
-		p.ionQuantity(q)
+		p.ionQuantity(q, spec.InFile)
 	}
 	for _, setting := range p.settings(spec.Current, "SPECIES") {
 		if p.uses(setting.Key, "current") {
@@ -122,7 +122,7 @@ func (p *parser) ions(spec Spec) {
 	}
 }
 
-func (p *parser) ionQuantity(q ionQuantity) {
+func (p *parser) ionQuantity(q ionQuantity, inFile compiler.Span) {
 	given := map[string]bool{}
 	for _, setting := range p.settings(q.texts, "SPECIES") {
 		species, at := setting.Key.Value, setting.Value.At
@@ -143,8 +143,12 @@ func (p *parser) ionQuantity(q ionQuantity) {
 	}
 	for _, used := range p.info.Ions {
 		if ion := p.Ions[used.Name]; reads(used, q.readAs) && !given[used.Name] && math.IsNaN(*q.field(&ion)) {
-			p.faults.Errorf(compiler.Span{}, "%s reads the %s of %q, which has no default", p.info.Name, q.readAs[0], used.Name).
-				Hint(`give it, as with --%s "%s = %s"`, q.key, used.Name, strings.TrimSpace("1 "+q.unit))
+			how := "--" + q.key
+			if inFile.File != nil {
+				how = q.key + " ="
+			}
+			p.faults.Errorf(inFile, "%s reads the %s of %q, which has no default", p.info.Name, q.readAs[0], used.Name).
+				Hint(`give it, as with %s "%s = %s"`, how, used.Name, strings.TrimSpace("1 "+q.unit))
 		}
 	}
 }

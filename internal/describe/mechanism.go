@@ -8,7 +8,7 @@ import (
 	"arbpkg/compiler"
 )
 
-// Mechanism describes what users of Arbor see of a mechanism.
+// Mechanism describes what users of Arbor see of a mechanism, less the compiler's own states.
 func Mechanism(m compiler.Info) string {
 	traits := []string{m.Class + " mechanism"}
 	if m.Linear {
@@ -22,7 +22,9 @@ func Mechanism(m compiler.Info) string {
 		rows = append(rows, []string{"", "parameter", p.Name, parameter(p)})
 	}
 	for _, s := range m.State {
-		rows = append(rows, []string{"", "state", s.Name, s.Unit})
+		if !strings.HasPrefix(s.Name, "_") {
+			rows = append(rows, []string{"", "state", s.Name, s.Unit})
+		}
 	}
 	for _, ion := range m.Ions {
 		rows = append(rows, []string{"", "ion", ion.Name, uses(ion)})

@@ -54,6 +54,7 @@ func (r *reader) protocol(n *locate.Node) *protocol {
 			*f.many = append(*f.many, r.value(item))
 		}
 	}
+	p.InFile = p.mechanism.At
 	return p
 }
 

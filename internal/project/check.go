@@ -126,6 +126,29 @@ func (c *Checked) variantNamed(name string, at source.Span) variant {
 	return variant{mechanism: c.lookup(name, at, names)}
 }
 
+// About returns the diagnostics for a command that looks at the mechanism of
+// that name, and so has no use for warnings about the names of the others.
+func (c *Checked) About(name string) diag.List {
+	others := slices.Clone(c.mechanisms[c.Graph.Root])
+	for _, v := range c.inCatalogues() {
+		others = append(others, v.mechanism)
+	}
+	type place struct {
+		path         string
+		line, column int
+	}
+	names := map[place]bool{}
+	for _, m := range others {
+		if at := m.At(); m.Name() != name && at.File != nil {
+			line, column := at.File.Position(at.Start)
+			names[place{at.File.Path, line, column}] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(c.Diagnostics), func(d *diag.Diagnostic) bool {
+		return d.Severity == diag.Warning && names[place{d.Path, d.Line, d.Column}]
+	})
+}
+
 func (c *Checked) inCatalogues() []variant {
 	var all []variant
 	for _, catalogue := range c.Manifest.Catalogues {

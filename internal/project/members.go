@@ -9,6 +9,7 @@ import (
 	"arbpkg/internal/diag"
 	"arbpkg/internal/source"
 	"arbpkg/manifest"
+	"arbpkg/registry"
 	"arbpkg/resolve"
 )
 
@@ -124,10 +125,15 @@ func (c *Checked) hintMechanism(d *diag.Diagnostic, reference, name string, othe
 
 func (c *Checked) dependency(key string, at source.Span) *resolve.Package {
 	all := c.Graph.Root.Dependencies
-	if all[key] == nil {
-		hintChoices(c.Diagnostics.Errorf(at, "there is no dependency %q", key), key, slices.Sorted(maps.Keys(all)))
+	if all[key] != nil {
+		return all[key]
 	}
-	return all[key]
+	if d := c.Diagnostics.Errorf(at, "there is no dependency %q", key); slices.Contains(registry.BundledNames(), key) {
+		d.Hint("run `arbpkg add %s` to use the bundled package", key)
+	} else {
+		hintChoices(d, key, slices.Sorted(maps.Keys(all)))
+	}
+	return nil
 }
 
 func (c *Checked) find(pkg *resolve.Package, name string) *compiler.Mechanism {

@@ -44,6 +44,9 @@ func FindManifest() (*manifest.Manifest, error) {
 		return nil, err
 	}
 	dir, err := manifest.Find(here)
+	if errors.Is(err, manifest.ErrNotFound) {
+		return nil, fmt.Errorf("%w; start a package with `arbpkg new DIR` or `arbpkg init`", err)
+	}
 	if err != nil {
 		return nil, err
 	}
