@@ -24,5 +24,5 @@ func (m *Mechanism) Explain(options Options) (*Explanation, Diagnostics) {
 // String lays e out for people.
 func (e *Explanation) String() string { return e.report.String() }
 
-// MarshalJSON gives the form that docs/commands.md describes.
+// MarshalJSON gives the form that docs/json.md describes.
 func (e *Explanation) MarshalJSON() ([]byte, error) { return json.Marshal(e.report) }
