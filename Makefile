@@ -7,7 +7,7 @@ OLDER_ARBORS := $(patsubst %,.venv-arbor-%/installed,0.9.0 0.10.0 0.11.0)
 export CGO_ENABLED := 0
 export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 
-.PHONY: bench build test test-go test-python lint lint-go lint-python
+.PHONY: bench build fuzz test test-go test-python test-race lint lint-go lint-python
 
 build:
 	go build -o bin/arbpkg ./cmd/arbpkg
@@ -20,6 +20,20 @@ test-go: .venv/installed
 
 test-python: .venv/installed $(OLDER_ARBORS)
 	ARBPKG_TEST_PYTHON="$(VENV)/bin/python" .venv/bin/python -m pytest
+
+# The race detector needs cgo. RACE passes arguments, as in: make test-race RACE=./cache
+RACE ?= ./...
+test-race: .venv/installed
+	CGO_ENABLED=1 ARBPKG_TEST_PYTHON="$(VENV)/bin/python" go test -race -timeout 30m $(RACE)
+
+# Go runs one fuzz target at a time. FUZZ picks some by name, as in: make fuzz FUZZ=NMODL FUZZTIME=10m
+FUZZTIME ?= 1m
+fuzz:
+	@grep -ro --include='*_test.go' --exclude-dir='.?*' '^func Fuzz[A-Za-z]*' . | grep 'func .*$(FUZZ)' | \
+	while IFS=': ' read -r file _ target; do \
+		echo "$$target in $$file"; \
+		go test "$${file%/*}" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x || exit; \
+	done
 
 # BENCH passes arguments, as in: make bench BENCH="kernels --only hh"
 bench: .venv/installed
@@ -42,10 +56,11 @@ lint-python: .venv/installed
 	.venv/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@
 
-# Where these releases have no wheel for $(PYTHON), OLDER_PYTHON can name one for which they do.
+# Where these releases have no wheel for $(PYTHON), their tests are skipped, except in CI.
+# OLDER_PYTHON can name a Python for which they have.
 OLDER_PYTHON ?= $(PYTHON)
 .venv-arbor-%/installed: | .venv/installed
 	$(OLDER_PYTHON) -m venv --clear --without-pip $(@D)
 	.venv/bin/python -m pip --python $(@D)/bin/python install --quiet --disable-pip-version-check \
-		--no-compile --only-binary :all: arbor==$* $$(grep '^numpy==' requirements-dev.txt)
-	touch $@
+		--no-compile --only-binary :all: arbor==$* $$(grep '^numpy==' requirements-dev.txt) && touch $@ || \
+		{ test -z "$$CI" && echo "Skipping the tests in Arbor $*, which did not install; try OLDER_PYTHON=python3.11"; }

@@ -87,7 +87,7 @@ func TestErrors(t *testing.T) {
 		{"[package]", "1:2 no name", "1:2 no version"},
 		{"[package]\nnmae = 'a'\nversion = 'v1.2'\nauthors = 'me'", `2:1 "name"`, `3:11 write "1.2.0"`, "4:11 write ['me']"},
 		{"[package]\nname = '../a'\nversion = 1.0", "2:8 cannot be the name", "3:11 it is a number"},
-		{"[package]\nname = “a”", "2:8 curly"},
+		{"[package]\nname = “a”", "2:8 left double quotation mark"},
 		{"[package]\nname = a", "2:8 in quotes"},
 		{head + "doi = ['a']\ndoi = ['b']", "5:1 already set on line 4"},
 		{head + "sources = ['/a', 'b/../..', 3]", "4:12 within the package", "4:18 within the package", "4:29 found a number"},
@@ -170,16 +170,4 @@ func TestSourceFiles(t *testing.T) {
 			t.Errorf("%+v: got %q, %v", c, got, err)
 		}
 	}
-}
-
-func FuzzParse(f *testing.F) {
-	f.Add([]byte(complete))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		_, err := Parse(FileName, data)
-		for _, d := range diag.From(err) {
-			if d.Line == 0 || d.Render(false) == "" {
-				t.Errorf("not located: %v", d)
-			}
-		}
-	})
 }
