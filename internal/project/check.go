@@ -2,6 +2,7 @@ package project
 
 import (
 	"context"
+	"path/filepath"
 	"runtime"
 	"slices"
 
@@ -127,7 +128,7 @@ func (c *Checked) variantNamed(name string, at source.Span) variant {
 }
 
 // About returns the diagnostics for a command that looks at the mechanism of
-// that name, and so has no use for warnings about the names of the others.
+// that name, and so has no use for warnings about the others' names or NMODL files.
 func (c *Checked) About(name string) diag.List {
 	others := slices.Clone(c.mechanisms[c.Graph.Root])
 	for _, v := range c.inCatalogues() {
@@ -137,15 +138,16 @@ func (c *Checked) About(name string) diag.List {
 		path         string
 		line, column int
 	}
-	names := map[place]bool{}
+	names, files := map[place]bool{}, map[string]bool{}
 	for _, m := range others {
 		if at := m.At(); m.Name() != name && at.File != nil {
 			line, column := at.File.Position(at.Start)
 			names[place{at.File.Path, line, column}] = true
+			files[at.File.Path] = filepath.Ext(at.File.Path) == ".mod" // which holds no other mechanism
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(c.Diagnostics), func(d *diag.Diagnostic) bool {
-		return d.Severity == diag.Warning && names[place{d.Path, d.Line, d.Column}]
+		return d.Severity == diag.Warning && (files[d.Path] || names[place{d.Path, d.Line, d.Column}])
 	})
 }
 
