@@ -41,6 +41,7 @@ func (p *Program) Derive(d Derivation) (*Mechanism, Diagnostics) {
 		diagnostics.Errorf(d.Name.At, "%s is derived from no mechanism", d.Name.Value)
 		return nil, diagnostics
 	}
+	checkName(model.MechanismName, d.Name, &diagnostics)
 	m := derive.Compose(d.Name.Value, d.Name.At, parts, &diagnostics)
 	if m == nil {
 		return nil, diagnostics
@@ -57,16 +58,28 @@ func (p *Program) Derive(d Derivation) (*Mechanism, Diagnostics) {
 			m = derive.Freeze(m, i)
 		}
 	}
+	for _, parameter := range m.Parameters {
+		if err := model.GlobalName.Check(parameter.Name); err != nil && parameter.Global {
+			diagnostics.Errorf(d.Name.At, "%v", err).Hint("composing gives one the name %q; freeze it, or rename the part", parameter.Name)
+		}
+	}
 	if diagnostics.HasErrors() {
 		return nil, diagnostics
 	}
 	return &Mechanism{m}, diagnostics
 }
 
+func checkName(kind model.NameKind, name Text, diagnostics *Diagnostics) {
+	if err := kind.Check(name.Value); err != nil {
+		diagnostics.Errorf(name.At, "%v", err)
+	}
+}
+
 func renameSpecies(m *model.Mechanism, settings []Setting, diagnostics *Diagnostics) *model.Mechanism {
 	species, names := derive.Species(m), map[string]string{}
 	for _, setting := range settings {
 		if find(setting.Key, species, "species", m, diagnostics) >= 0 {
+			checkName(model.SpeciesName, setting.Value, diagnostics)
 			names[setting.Key.Value] = setting.Value.Value
 		}
 	}

@@ -146,19 +146,18 @@ func (d Dependency) value() string {
 	return "{ " + strings.Join(fields, ", ") + " }"
 }
 
-// quote returns a TOML string. Combining marks are escaped, since reading would
-// compose them and so name another folder.
+// quote returns a TOML string that reads back as s.
 func quote(s string) string {
 	var b strings.Builder
 	for _, c := range s {
 		switch {
 		case c == '"' || c == '\\':
 			b.WriteString(`\` + string(c))
-		case unicode.IsControl(c) || unicode.IsMark(c):
+		case unicode.IsControl(c):
 			fmt.Fprintf(&b, `\U%08X`, c)
 		default:
 			b.WriteRune(c)
 		}
 	}
-	return `"` + b.String() + `"`
+	return source.EscapeTOML(`"` + b.String() + `"`)
 }

@@ -83,16 +83,22 @@ func (m *Manifest) SourceFiles() ([]string, error) {
 	w := walker{root: root, seen: map[string]bool{}}
 	for _, entry := range m.Package.Sources {
 		w.at = entry.Span
-		info, err := os.Stat(filepath.Join(root, entry.Value))
+		found := source.FindPath(filepath.Join(root, entry.Value))
+		info, err := os.Stat(found)
 		switch isDefault := entry.Span == m.Package.table; {
 		case errors.Is(err, fs.ErrNotExist) && isDefault:
-			// A model may take all its mechanisms from dependencies.
+			// A model may take all its mechanisms from dependencies. But a
+			// package that has just left the cache must not pass for empty.
+			if _, err := os.Stat(root); err != nil {
+				return nil, err
+			}
 		case errors.Is(err, fs.ErrNotExist):
 			w.errs.Errorf(w.at, "the source folder %q does not exist", entry.Value)
 		case err == nil && !info.IsDir() && !isSource(entry.Value):
 			w.errs.Errorf(w.at, "%q is neither a folder nor an .al or .mod file", entry.Value)
 		default:
-			w.follow(entry.Value)
+			name, _ := filepath.Rel(root, found) // both are absolute
+			w.follow(name)
 		}
 	}
 	slices.Sort(w.files)

@@ -71,7 +71,7 @@ func (l *loader) onDisk(hash string) (string, error) {
 		memory = nil
 	}
 	if dir := l.vendor.dir(hash); dir != "" {
-		if hasHash(dir, hash, memory) {
+		if hasHash(dir, hash, memory) || hasHashButForCRLF(dir, hash) {
 			return dir, nil
 		} else if !l.replacesVendor {
 			return "", l.vendor.altered(hash)

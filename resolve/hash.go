@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/base64"
 	"fmt"
@@ -53,12 +54,37 @@ func hasHash(dir, want string, memory *cache.Cache) bool {
 		}
 		listing.WriteString(digest + "  " + name + "\n")
 	}
-	sum := sha256.Sum256([]byte(listing.String()))
-	sound := "h1:"+base64.StdEncoding.EncodeToString(sum[:]) == want
+	sound := hashOf(listing.String()) == want
 	if sound && remembered != nil && len(remembered) == 0 {
 		memory.Put(key, []byte(listing.String())) // only saves time, so it may fail
 	}
 	return sound
+}
+
+// hasHashButForCRLF reports whether the files in dir had a hash before a checkout
+// or a transfer turned the line ends of the text files into CRLF.
+func hasHashButForCRLF(dir, want string) bool {
+	names, err := fileNames(dir)
+	if err != nil {
+		return false
+	}
+	var listing strings.Builder
+	for _, name := range names {
+		data, err := os.ReadFile(filepath.Join(dir, name))
+		if err != nil {
+			return false
+		}
+		if isText := bytes.IndexByte(data, 0) < 0; isText {
+			data = bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))
+		}
+		fmt.Fprintf(&listing, "%x  %s\n", sha256.Sum256(data), name)
+	}
+	return hashOf(listing.String()) == want
+}
+
+func hashOf(listing string) string {
+	sum := sha256.Sum256([]byte(listing))
+	return "h1:" + base64.StdEncoding.EncodeToString(sum[:])
 }
 
 func isData(name string) bool {

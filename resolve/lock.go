@@ -183,7 +183,7 @@ func (g *Graph) WriteLock() error {
 	if err := encoder.Encode(lockFile{lockFormat, wanted}); err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(root.Dir, LockFileName), text.Bytes(), 0o666)
+	return atomicfile.Write(filepath.Join(root.Dir, LockFileName), []byte(source.EscapeTOML(text.String())), 0o666)
 }
 
 func staleLock(at source.Span, format string, args ...any) error {

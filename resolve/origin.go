@@ -11,6 +11,7 @@ import (
 
 	"arbpkg/internal/diag"
 	"arbpkg/internal/gitsource"
+	"arbpkg/internal/source"
 	"arbpkg/manifest"
 	"arbpkg/resolve/internal/mvs"
 )
@@ -117,7 +118,7 @@ func (o origin) followPath(to manifest.String) (origin, error) {
 	if !filepath.IsAbs(dir) {
 		dir, shownDir = o.dir+string(filepath.Separator)+dir, filepath.Join(o.shownDir, dir)
 	}
-	dir, err := filepath.EvalSymlinks(dir)
+	dir, err := filepath.EvalSymlinks(source.FindPath(dir))
 	if errors.Is(err, fs.ErrNotExist) {
 		return origin{}, diag.Errorf(to.Span, "the folder %q does not exist", to.Value)
 	} else if err != nil {

@@ -116,5 +116,5 @@ func (a *app) printBuild(result *build.Result, f buildFlags) error {
 			count(len(l.Mechanisms), "mechanism"), l.Target.SetNames(), cpuReason, f.Arbor.Version, f.Arbor.Reason)
 		paths.WriteString(l.Path + "\n")
 	}
-	return a.print(result, paths.String())
+	return a.printExact(result, paths.String())
 }

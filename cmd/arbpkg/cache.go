@@ -23,7 +23,7 @@ func (a *app) cacheCommand() *cobra.Command {
 	}
 	command.AddCommand(
 		a.cacheSubcommand("dir", "Print the cache's folder", func(_ context.Context, c *cache.Cache) error {
-			return a.print(map[string]string{"dir": c.Dir()}, c.Dir()+"\n")
+			return a.printExact(map[string]string{"dir": c.Dir()}, c.Dir()+"\n")
 		}),
 		a.cacheSubcommand("info", "Show what the cache holds", a.cacheInfo),
 		a.gcCommand(),

@@ -48,5 +48,5 @@ func (a *app) cmakeDir(dir string) error {
 	if err := cmake.Write(dir, executable); err != nil {
 		return fmt.Errorf("cannot write the CMake package: %w; name another folder with --out", err)
 	}
-	return a.print(map[string]string{"dir": dir}, dir+"\n")
+	return a.printExact(map[string]string{"dir": dir}, dir+"\n")
 }

@@ -87,7 +87,7 @@ func (a *app) formatInput(r *formatRun, input io.Reader) error {
 		return a.reportFormat(r)
 	}
 	r.Text = new(string(formatted))
-	return a.print(r, *r.Text)
+	return a.printExact(r, *r.Text)
 }
 
 func (a *app) formatFiles(ctx context.Context, r *formatRun, paths []string) error {

@@ -4,12 +4,22 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
+	"strings"
+
+	"golang.org/x/term"
 
 	"arbpkg/internal/diag"
 )
 
 // print writes a command's result: value under --json, and otherwise text.
-func (a *app) print(value any, text string) error {
+func (a *app) print(value any, text string) error { return a.printExact(value, diag.Printable(text)) }
+
+// printExact is print for a file's content or a path, which programs read and only a terminal must be kept from.
+func (a *app) printExact(value any, text string) error {
+	if f, ok := a.stdout.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+		text = diag.Printable(strings.ReplaceAll(text, "\r\n", "\n"))
+	}
 	a.reporter.Clear()
 	if !a.json {
 		_, err := io.WriteString(a.stdout, text)

@@ -41,5 +41,5 @@ func (a *app) path(names []string, out string) error {
 		paths[c.Name.Value] = path
 		text.WriteString(path + "\n")
 	}
-	return a.print(paths, text.String())
+	return a.printExact(paths, text.String())
 }

@@ -36,7 +36,7 @@ func (a *app) spackCommand() *cobra.Command {
 			}
 			a.reporter.Status("Wrote %s; once Spack has the repository, run `spack install %s`", file, recipe.Name)
 			result["repository"], result["file"] = repository, file
-			return a.print(result, repository+"\n")
+			return a.printExact(result, repository+"\n")
 		}),
 	}
 	command.Flags().StringVar(&address, "git", "", "the `ADDRESS` from which Spack fetches the model (default: the remote origin)")

@@ -10,6 +10,7 @@ import (
 
 	"arbpkg/compiler"
 	"arbpkg/internal/diag"
+	"arbpkg/internal/typo"
 	"arbpkg/internal/vary"
 )
 
@@ -90,6 +91,10 @@ func (p *parser) series(text string, at compiler.Span, unit string) []float64 {
 	} else if strings.Contains(text, " to ") {
 		p.faults.Errorf(at, "expected FROM to TO by STEP").Hint("as in 10 to 50 by 10 %s", unit)
 		return nil
+	} else if comma, whole, fraction := typo.FindDecimalComma(withoutBrackets(text)); comma >= 0 {
+		p.faults.Errorf(at, "the comma in `%s,%s` could be a decimal comma or part two values", whole, fraction).
+			Hint("write `%s.%s` for one value, or `%[1]s, %[2]s` for two", whole, fraction)
+		return nil
 	}
 	var values []float64
 	for _, part := range vary.ShareUnit(parts...) {
@@ -127,18 +132,28 @@ func along(from, by float64, i int) float64 {
 // splitList splits text at the commas that no bracket encloses.
 func splitList(text string) []string {
 	var parts []string
-	depth, start := 0, 0
-	for i, c := range text {
+	start := 0
+	for part := range strings.SplitSeq(withoutBrackets(text), ",") {
+		parts = append(parts, text[start:start+len(part)])
+		start += len(part) + len(",")
+	}
+	return parts
+}
+
+// withoutBrackets blanks what brackets enclose, and keeps the other bytes in their places.
+func withoutBrackets(text string) string {
+	blanked, depth := []byte(text), 0
+	for i, c := range blanked {
 		switch {
 		case c == '(' || c == '{':
 			depth++
 		case c == ')' || c == '}':
 			depth--
-		case c == ',' && depth == 0:
-			parts, start = append(parts, text[start:i]), i+1
+		case depth != 0:
+			blanked[i] = ' '
 		}
 	}
-	return append(parts, text[start:])
+	return string(blanked)
 }
 
 func (p *parser) timing(spec Spec) {

@@ -50,15 +50,18 @@ func (d *Diagnostic) splitExcerpt() (before, marked, after string) {
 	return printable(before), printable(marked), printable(after)
 }
 
-// printable keeps users' text from steering the terminal.
-func printable(text string) string {
+// Printable keeps users' text from steering the terminal. Tabs and newlines stay.
+func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
-		if r != '\n' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
+		if r != '\n' && r != '\t' && (unicode.IsControl(r) || r > unicode.MaxASCII && unicode.Is(unicode.Bidi_Control, r)) {
 			return unicode.ReplacementChar
 		}
 		return r
-	}, strings.ReplaceAll(text, "\t", "    "))
+	}, text)
 }
+
+// printable also widens tabs, so that the caret stands under its mark.
+func printable(text string) string { return strings.ReplaceAll(Printable(text), "\t", "    ") }
 
 // cells returns the width of text on a terminal.
 func cells(text string) int {

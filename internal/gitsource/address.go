@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"arbpkg/internal/source"
 )
 
 // An Address tells where a repository is.
@@ -101,7 +103,7 @@ func ParseAddress(text, dir, rootDir string) (Address, error) {
 		return Address{}, err
 	}
 	full, err = filepath.Abs(full)
-	return Address{text, filepath.ToSlash(relative), full}, err
+	return Address{text, filepath.ToSlash(relative), source.FindPath(full)}, err
 }
 
 func parseURL(text string) (Address, error) {
@@ -129,7 +131,7 @@ func parseURL(text string) (Address, error) {
 func absoluteAddress(path string) Address {
 	path = filepath.Clean(path)
 	digest := sha256.Sum256([]byte(path))
-	return Address{path, fmt.Sprintf("local:%x/%s", digest[:6], filepath.Base(path)), path}
+	return Address{path, fmt.Sprintf("local:%x/%s", digest[:6], filepath.Base(path)), source.FindPath(path)}
 }
 
 // Identity returns one spelling for the recorded addresses that servers take

@@ -9,9 +9,12 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"arbpkg/internal/source"
 
 	"github.com/go-git/go-git/v5/plumbing"
 	"github.com/go-git/go-git/v5/plumbing/filemode"
@@ -47,7 +50,7 @@ func extract(mirror, commitHash, subdir, dir string) error {
 		return err
 	}
 	if subdir != "" {
-		if tree, err = tree.Tree(subdir); err != nil {
+		if tree, err = subtree(tree, subdir); err != nil {
 			return fmt.Errorf("it has no folder %q", subdir)
 		}
 	}
@@ -180,4 +183,19 @@ func hashTree(dir string) (string, error) {
 func hasHash(dir, want string) bool {
 	hash, err := hashTree(dir)
 	return err == nil && hash == want
+}
+
+// subtree returns a folder of tree, however the repository spells its accents.
+func subtree(tree *object.Tree, subdir string) (_ *object.Tree, err error) {
+	for name := range strings.SplitSeq(subdir, "/") {
+		if _, err := tree.FindEntry(name); err != nil {
+			if i := slices.IndexFunc(tree.Entries, func(e object.TreeEntry) bool { return source.Alike(e.Name, name) }); i >= 0 {
+				name = tree.Entries[i].Name
+			}
+		}
+		if tree, err = tree.Tree(name); err != nil {
+			return nil, err
+		}
+	}
+	return tree, nil
 }

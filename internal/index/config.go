@@ -1,6 +1,7 @@
 package index
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,6 +15,8 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"arbpkg/internal/atomicfile"
+	"arbpkg/internal/locate"
+	"arbpkg/internal/source"
 )
 
 // Bundled stands for the packages in the binary, where a registry's name would.
@@ -72,7 +75,11 @@ func checkAddress(address string) error {
 	return nil
 }
 
+// configFormat is the newest format of the user's file. One without a number has format 1.
+const configFormat = 1
+
 type config struct {
+	Format     int        `toml:"format,omitzero"`
 	Registries []Registry `toml:"registry"`
 }
 
@@ -117,14 +124,29 @@ func Configured() ([]Registry, error) {
 	if err != nil {
 		return nil, nil // a batch job without a home has no file
 	}
-	meta, err := toml.DecodeFile(path, &c)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	file := source.NewFile(path, data)
+	// The format is read alone, since a newer one may give the other keys other types.
+	var header struct{ Format int }
+	toml.Decode(file.Text, &header)
+	meta, err := toml.Decode(file.Text, &c)
+	switch {
+	case header.Format > configFormat:
+		return nil, fmt.Errorf("%s has format %d, but this arbpkg reads only up to %d; upgrade arbpkg", path, header.Format, configFormat)
 	case err != nil:
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, locate.SyntaxError(file, err)
 	case len(meta.Undecoded()) > 0:
 		return nil, fmt.Errorf("%s: unknown key %q; each [[registry]] has a name and an address", path, meta.Undecoded()[0].String())
+	}
+	for i, r := range c.Registries {
+		if filepath.IsAbs(r.Address) {
+			c.Registries[i].Address = source.FindPath(r.Address)
+		}
 	}
 	return c.Registries, checkList(c.Registries, path)
 }
@@ -162,19 +184,20 @@ func Configure(r Registry) (string, error) {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}
 	text, err := os.ReadFile(path)
-	if err == nil {
-		text = append(text, '\n')
-	} else if !errors.Is(err, fs.ErrNotExist) {
+	if errors.Is(err, fs.ErrNotExist) {
+		text = fmt.Appendf(nil, "format = %d\n", configFormat)
+	} else if err != nil {
 		return "", err
 	}
-	var entry strings.Builder
-	encoder := toml.NewEncoder(&entry)
+	entry := bytes.NewBufferString("\n")
+	encoder := toml.NewEncoder(entry)
 	encoder.Indent = ""
-	if err := encoder.Encode(config{[]Registry{r}}); err != nil {
+	if err := encoder.Encode(config{Registries: []Registry{r}}); err != nil {
 		return "", err
 	}
-	text = append(text, entry.String()...)
-	if err := toml.Unmarshal(text, new(config)); err != nil {
+	end := len(source.NewFile(path, text).Text)
+	text = source.Replace(text, end, end, source.EscapeTOML(entry.String()))
+	if _, err := toml.Decode(source.NewFile(path, text).Text, new(config)); err != nil {
 		return "", fmt.Errorf("cannot add a [[registry]] table to %s: %w", path, err)
 	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {

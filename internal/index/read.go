@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"arbpkg/cache"
+	"arbpkg/internal/source"
 )
 
 // The files of an index.
@@ -136,10 +137,11 @@ func readFolder(dir string) readFunc {
 	}
 }
 
+// readLimited returns a file of an index as UTF-8, however it was saved.
 func readLimited(r io.Reader, file string) ([]byte, error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
 	if len(data) > maxFileSize {
 		return nil, fmt.Errorf("%s is larger than %d MiB", file, maxFileSize>>20)
 	}
-	return data, err
+	return []byte(source.UTF8(data)), err
 }

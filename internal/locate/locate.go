@@ -39,7 +39,7 @@ func Parse(f *source.File) (*Node, error) {
 	}
 	var values map[string]any
 	if _, err := toml.Decode(f.Text, &values); err != nil {
-		return nil, syntaxError(f, err)
+		return nil, SyntaxError(f, err)
 	}
 	if s.lost {
 		return nil, diag.Errorf(f.Span(s.pos, s.pos), "invalid TOML")
@@ -62,18 +62,19 @@ func (n *Node) attach(value any) {
 	}
 }
 
-func syntaxError(f *source.File, err error) error {
+// SyntaxError locates and explains an error of the TOML library in f.
+func SyntaxError(f *source.File, err error) error {
 	var syntax toml.ParseError
 	if !errors.As(err, &syntax) {
 		return diag.Errorf(f.Span(0, 0), "invalid TOML: %v", err)
 	}
 	start := min(max(syntax.Position.Start, 0), len(f.Text))
 	end := min(start+max(syntax.Position.Len, 0), len(f.Text))
+	if d := mistyped(f, start); d != nil {
+		return d
+	}
 	d := diag.Errorf(f.Span(start, end), "invalid TOML: %s", syntax.Message)
-	switch {
-	case strings.ContainsAny(d.Excerpt, "“”‘’„"):
-		d.Hint(`replace the curly quotes with straight ones (")`)
-	case strings.HasPrefix(syntax.Message, "expected value but found"), strings.HasPrefix(syntax.Message, "Invalid float"):
+	if strings.HasPrefix(syntax.Message, "expected value but found") || strings.HasPrefix(syntax.Message, "Invalid float") {
 		d.Hint(`text and versions go in quotes, as in "1.2.0"`)
 	}
 	return d

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"unicode"
 
+	"arbpkg/internal/diag"
+
 	"golang.org/x/term"
 )
 
@@ -74,7 +76,7 @@ func (r *Reporter) Clear() { r.write("", false) }
 
 func (r *Reporter) line(level Level, format string, args []any) {
 	if r.level >= level {
-		r.Print(fmt.Sprintf(format, args...) + "\n")
+		r.Print(diag.Printable(fmt.Sprintf(format, args...)) + "\n")
 	}
 }
 

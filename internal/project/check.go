@@ -121,10 +121,10 @@ func (c *Checked) variantNamed(name string, at source.Span) variant {
 	for _, v := range listed {
 		names = append(names, v.mechanism.Name())
 	}
-	if i := slices.Index(names, name); i >= 0 {
+	if i := slices.IndexFunc(names, func(other string) bool { return source.Alike(other, name) }); i >= 0 {
 		return listed[i]
 	}
-	return variant{mechanism: c.lookup(name, at, names)}
+	return variant{mechanism: c.lookup(source.Normalise(name), at, names)}
 }
 
 // About returns the diagnostics for a command that looks at the mechanism of

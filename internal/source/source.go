@@ -8,7 +8,7 @@ import (
 )
 
 // A File is decoded text: valid UTF-8 in normal form C, with "\n" ending
-// each line. It is immutable.
+// each line and plain spaces for no-break ones. It is immutable.
 type File struct {
 	Path string // as shown to the user
 	Text string

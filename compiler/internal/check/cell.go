@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"unicode"
 
 	"arbpkg/compiler/internal/graph"
 	"arbpkg/compiler/internal/model"
@@ -154,27 +153,20 @@ func (f *face) phrase(table map[string]phrase, p *syntax.Phrase, what, verb stri
 		return meant, "", true
 	case meant.species == noSpecies:
 		f.errorf(p.Species.At, "`%s` takes no species", p.Words)
-	case f.arborName(p.Species, "species", "/,="):
+	case f.arborName(p.Species, model.SpeciesName):
 		f.species[p.Species.Value] = true
 		return meant, p.Species.Value, true
 	}
 	return meant, "", false
 }
 
-// arborName reports whether Arbor can take a name. It reads the reserved
-// characters as the syntax of `mechanism/parameter=1,ion=other`.
-func (f *face) arborName(name *syntax.String, what, reserved string) bool {
-	if name.Value == "" {
-		f.errorf(name.At, "the name of a %s cannot be empty", what)
-		return false
+// arborName reports whether Arbor can take a name.
+func (f *face) arborName(name *syntax.String, kind model.NameKind) bool {
+	err := kind.Check(name.Value)
+	if err != nil {
+		f.errorf(name.At, "%v", err)
 	}
-	for _, r := range name.Value {
-		if unicode.IsControl(r) || strings.ContainsRune(reserved, r) {
-			f.errorf(name.At, "Arbor cannot take %q in the name of a %s", r, what)
-			return false
-		}
-	}
-	return true
+	return err == nil
 }
 
 func (f *face) binding(s *scope, d *syntax.Bind) value {

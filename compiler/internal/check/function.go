@@ -7,6 +7,7 @@ import (
 	"arbpkg/compiler/internal/graph"
 	"arbpkg/compiler/internal/syntax"
 	"arbpkg/internal/source"
+	"arbpkg/internal/typo"
 )
 
 // A mode says why an expression is being evaluated. The zero mode is for its value, outside any function.
@@ -107,7 +108,10 @@ func (c *checker) hasArity(x *syntax.Call, arity int) bool {
 		if arity == 1 {
 			plural = ""
 		}
-		c.errorf(x.At, "%s takes %d argument%s, but is given %d", calleeName(x), arity, plural, len(x.Args))
+		d := c.errorf(x.At, "%s takes %d argument%s, but is given %d", calleeName(x), arity, plural, len(x.Args))
+		if len(x.Args) > arity {
+			typo.HintDecimalComma(d, x.At)
+		}
 	}
 	return len(x.Args) == arity
 }

@@ -54,7 +54,7 @@ func (c *checker) mechanism(lib *library, file parsedFile, x *syntax.Interface) 
 			d.Hint("the classes are %s", list(slices.Sorted(maps.Keys(classes))))
 		}
 	}
-	f.arborName(x.Name, "mechanism", "/")
+	f.arborName(x.Name, model.MechanismName)
 
 	f.declareState()
 	top := f.declareRegime(nil, "", x.Decls)

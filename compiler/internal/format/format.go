@@ -8,9 +8,6 @@
 package format
 
 import (
-	"strings"
-	"unicode/utf8"
-
 	"arbpkg/compiler/internal/syntax"
 	"arbpkg/internal/bug"
 	"arbpkg/internal/diag"
@@ -39,9 +36,9 @@ func Source(path string, data []byte, spelling Spelling) ([]byte, error) {
 	if text == file.Text {
 		return data, nil
 	}
-	if at := strings.IndexRune(file.Text, utf8.RuneError); at >= 0 {
-		return nil, diag.List{diag.Errorf(file.Span(at, at+len(string(utf8.RuneError))), "the file is damaged here, or in an unknown encoding").
-			Hint("mend the character and save the file as UTF-8")}
+	if at := source.Doubtful(data); at >= 0 {
+		return nil, diag.List{diag.Errorf(file.Span(at, at), "the file is damaged here, or in an unknown encoding, or in two").
+			Hint("retype the character and save the file as UTF-8")}
 	}
 	result := source.Replace(data, 0, len(file.Text), text)
 	if source.NewFile(path, result).Text != text { // the old encoding would no longer be recognised

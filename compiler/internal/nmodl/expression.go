@@ -8,6 +8,7 @@ import (
 
 	"arbpkg/compiler/internal/graph"
 	"arbpkg/compiler/internal/nmodl/syntax"
+	"arbpkg/internal/typo"
 )
 
 // number evaluates x. As in C, a truth value counts as 0 or 1.
@@ -124,7 +125,10 @@ func (r *run) call(x *syntax.Call) graph.Node {
 		return invalid
 	}
 	if len(x.Args) != arity {
-		r.errorf(x.At, "`%s` takes %s, but is given %d", name, count(arity, "argument"), len(x.Args))
+		d := r.errorf(x.At, "`%s` takes %s, but is given %d", name, count(arity, "argument"), len(x.Args))
+		if len(x.Args) > arity {
+			typo.HintDecimalComma(d, x.At)
+		}
 		return invalid
 	}
 	var args []graph.Node

@@ -1,0 +1,62 @@
+package source
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"unicode/utf8"
+)
+
+// Alike reports whether two names read the same, though one may have decomposed
+// accents or no-break spaces.
+func Alike(a, b string) bool { return Normalise(a) == Normalise(b) }
+
+// FindPath returns a path as the disk spells it, or else unchanged. Reading a
+// file composes the accents of the paths in it, but most disks tell the forms apart.
+func FindPath(path string) string {
+	if isASCII(path) && !strings.Contains(path, " ") {
+		return path
+	}
+	if _, err := os.Lstat(path); err == nil {
+		return path
+	}
+	dir, name := filepath.Split(strings.TrimRight(path, "/"))
+	if parent := strings.TrimRight(dir, "/"); parent != "" {
+		dir = FindPath(parent) + "/"
+	}
+	if _, err := os.Lstat(dir + name); err != nil {
+		entries, _ := os.ReadDir(dir + ".")
+		var alike []string
+		for _, entry := range entries {
+			if Alike(entry.Name(), name) {
+				alike = append(alike, entry.Name())
+			}
+		}
+		if len(alike) == 1 {
+			name = alike[0]
+		}
+	}
+	return dir + name
+}
+
+// EscapeTOML returns TOML whose strings come back unchanged from a File. Only its
+// double-quoted strings may hold more than ASCII.
+func EscapeTOML(text string) string {
+	var out strings.Builder
+	for line := range strings.Lines(text) {
+		isStable := Normalise(line) == line
+		for _, r := range line {
+			if isStable || r < utf8.RuneSelf {
+				out.WriteRune(r)
+			} else {
+				fmt.Fprintf(&out, `\U%08X`, r)
+			}
+		}
+	}
+	return out.String()
+}
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+}
