@@ -17,10 +17,12 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -155,6 +157,9 @@ func (c *Cache) entry(area, name string) string {
 func (c *Cache) writeError(err error) error {
 	if err == nil {
 		return nil
+	}
+	if cause, ok := errors.AsType[syscall.Errno](err); ok {
+		err = cause // the path of an entry tells a user nothing
 	}
 	return fmt.Errorf("cannot write to the cache in %s: %w; set ARBPKG_CACHE to a writable folder with free space", c.dir, err)
 }

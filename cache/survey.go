@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"time"
 )
 
@@ -66,6 +67,13 @@ var (
 func (c *Cache) survey(ctx context.Context) ([]item, error) {
 	if !c.marked() {
 		others, err := os.ReadDir(c.dir)
+		for _, other := range others {
+			format, isLayout := strings.CutPrefix(other.Name(), "v")
+			_, unmarked := os.Lstat(filepath.Join(c.dir, other.Name(), filepath.Base(c.marker())))
+			if isLayout && unmarked == nil && other.Name() != layout {
+				return nil, fmt.Errorf("the cache in %s has format %s, but this arbpkg reads only %s; upgrade arbpkg", c.dir, format, layout[1:])
+			}
+		}
 		if len(others) > 0 {
 			return nil, fmt.Errorf("%s is not an arbpkg cache, so it is left alone; check ARBPKG_CACHE", c.dir)
 		}

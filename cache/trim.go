@@ -8,14 +8,15 @@ import (
 	"path/filepath"
 	"slices"
 	"time"
+
+	"arbpkg/internal/atomicfile"
 )
 
 const (
 	// busyFor is how long after its last use a process may still be reading a
 	// folder. Files need no such care, since they are read whole and verified.
-	busyFor = 15 * time.Minute
-	// abandonedAfter is how long work in progress may stand still.
-	abandonedAfter = 24 * time.Hour
+	busyFor        = 15 * time.Minute
+	abandonedAfter = atomicfile.AbandonedAfter
 )
 
 // Trim removes the entries unused for longer than maxAge, and then the least

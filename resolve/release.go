@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"arbpkg/internal/atomicfile"
 	"arbpkg/internal/diag"
 	"arbpkg/internal/gitsource"
 	"arbpkg/registry"
@@ -117,7 +118,7 @@ func (l *loader) unpackBundled(o origin, hash string) (string, error) {
 	}
 	defer os.RemoveAll(temp)
 	if err := os.CopyFS(temp, files); err != nil {
-		return "", err
+		return "", fmt.Errorf("%w; set ARBPKG_CACHE to a folder with free space", atomicfile.WriteError(store.Dir(), err))
 	}
 	if !hasHash(temp, hash, nil) {
 		return "", fmt.Errorf("the %s %s in this arbpkg does not have the locked hash %s; to accept it, delete its entry from %s",

@@ -54,6 +54,7 @@ func open(ctx context.Context, root *manifest.Manifest, advance func(name, branc
 	if err != nil {
 		return nil, err
 	}
+	tidy(dir)
 	l := newLoader(ctx, &node{origin: origin{dir: dir, shownDir: filepath.Dir(root.File.Path)}, pkg: newPackage(root)}, opts)
 	if l.lock, err = readLock(root); err != nil {
 		return nil, err

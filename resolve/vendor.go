@@ -3,7 +3,6 @@ package resolve
 import (
 	"bytes"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
+	"arbpkg/internal/atomicfile"
 	"arbpkg/internal/diag"
 	"arbpkg/internal/source"
 	"arbpkg/manifest"
@@ -24,10 +24,11 @@ import (
 const VendorDirName = "vendor"
 
 const (
-	vendorFormat    = 1
-	vendorIndexName = "arbpkg-vendor.toml" // a folder without it is not ours
-	vendorHeader    = "# Written by `arbpkg vendor`, which replaces this whole folder. Do not edit anything in it.\n"
-	vendorHint      = "run `arbpkg vendor` to write the folder anew"
+	vendorFormat     = 1
+	vendorIndexName  = "arbpkg-vendor.toml" // a folder without it is not ours
+	vendorHeader     = "# Written by `arbpkg vendor`, which replaces this whole folder. Do not edit anything in it.\n"
+	vendorWorkPrefix = "." + VendorDirName + "-"
+	vendorHint       = "run `arbpkg vendor` to write the folder anew"
 )
 
 type vendorIndex struct {
@@ -62,7 +63,7 @@ func readVendor(root *manifest.Manifest) (*vendorFolder, error) {
 	v, sound := &vendorFolder{root, map[string]string{}}, err == nil && index.Format == vendorFormat
 	for folder, hash := range index.Hashes {
 		v.folders[hash] = folder
-		sound = sound && isHash(hash) && filepath.IsLocal(folder) && !strings.Contains(folder, "/")
+		sound = sound && isHash(hash) && filepath.IsLocal(folder) && folder != "." && !strings.Contains(folder, "/")
 	}
 	if !sound {
 		return nil, diag.Errorf(file.Span(0, 0), "the vendor folder's index is damaged").Hint(vendorHint)
@@ -121,12 +122,12 @@ func Vendor(ctx context.Context, root *manifest.Manifest, opts Options) ([]strin
 	if err != nil {
 		return nil, err
 	}
-	work := filepath.Join(root.Dir, "."+VendorDirName+"-"+rand.Text())
+	work := atomicfile.TempName(root.Dir, vendorWorkPrefix)
 	defer os.RemoveAll(work)
 	fresh, old := filepath.Join(work, "new"), filepath.Join(work, "old")
 	folders, err := writeVendor(fresh, l.met)
 	if err != nil {
-		return nil, err
+		return nil, atomicfile.WriteError(root.ShownPath(VendorDirName), err)
 	}
 	if err := os.Rename(dir, old); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
@@ -141,6 +142,21 @@ func Vendor(ctx context.Context, root *manifest.Manifest, opts Options) ([]strin
 		return nil, err
 	}
 	return folders, nil
+}
+
+// tidy clears what killed commands have left in a project. One that was between
+// Vendor's two renames holds what may be the only copy of the packages.
+func tidy(dir string) {
+	atomicfile.Sweep(dir, atomicfile.Prefix)
+	for _, work := range atomicfile.Leftovers(dir, vendorWorkPrefix) {
+		if _, err := os.Lstat(filepath.Join(work, "new")); err == nil {
+			err := os.Rename(filepath.Join(work, "old"), filepath.Join(dir, VendorDirName))
+			if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrExist) {
+				continue
+			}
+		}
+		os.RemoveAll(work)
+	}
 }
 
 // writeVendor copies superseded packages too, since selection reads their manifests.

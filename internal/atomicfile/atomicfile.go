@@ -3,11 +3,11 @@
 package atomicfile
 
 import (
-	"crypto/rand"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // Write replaces the file at path, whose folder must exist. The data reaches
@@ -43,10 +43,7 @@ func write(path string, data []byte, perm fs.FileMode, sync func(*os.File) error
 	return finish(temp, path, err)
 }
 
-// tempName is random, since process ids repeat across the nodes of a cluster.
-func tempName(path string) string {
-	return filepath.Join(filepath.Dir(path), ".tmp-"+rand.Text())
-}
+func tempName(path string) string { return TempName(filepath.Dir(path), Prefix) }
 
 // finish renames temp to path unless err is set. Its errors name only path.
 func finish(temp, path string, err error) error {
@@ -57,8 +54,16 @@ func finish(temp, path string, err error) error {
 		return nil
 	}
 	os.Remove(temp)
-	if cause := errors.Unwrap(err); cause != nil {
+	return WriteError(path, err)
+}
+
+// WriteError restates a failure, if err is one, without the temporary paths in it.
+func WriteError(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if cause, ok := errors.AsType[syscall.Errno](err); ok {
 		err = cause
 	}
-	return &fs.PathError{Op: "write", Path: path, Err: err}
+	return &fs.PathError{Op: "cannot write", Path: path, Err: err}
 }

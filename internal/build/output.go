@@ -3,15 +3,18 @@ package build
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
 	"time"
+	"unicode"
 
 	"arbpkg/compiler"
 	"arbpkg/internal/atomicfile"
+	"arbpkg/internal/provenance"
 	"arbpkg/manifest"
 )
 
@@ -29,6 +32,7 @@ func (b *builder) install() error {
 		}
 	}
 	for _, l := range b.result.Libraries {
+		atomicfile.Sweep(filepath.Dir(l.Path), atomicfile.Prefix)
 		install := l.install
 		if b.Unversioned {
 			install = func() error { return l.write(l.Path) }
@@ -64,6 +68,8 @@ func (l *Library) write(file string) error {
 	if info, err := os.Lstat(file); err == nil && info.Mode().IsRegular() {
 		if old, err := os.ReadFile(file); err == nil && bytes.Equal(old, l.data) {
 			return nil
+		} else if _, err := provenance.Read(file); errors.Is(err, provenance.ErrNewer) {
+			return fmt.Errorf("%w, or remove the file", err)
 		}
 	}
 	l.Changed = true
@@ -113,7 +119,7 @@ func emitC(dir, catalogue string, mechanisms []*compiler.Compiled, stub []byte) 
 		return writeFile(filepath.Join(dir, catalogue, name), text, 0o666)
 	}
 	for _, m := range mechanisms {
-		if err := write(m.Info.Name+".c", m.C); err != nil {
+		if err := write(plainName(m.Info.Name)+".c", m.C); err != nil {
 			return err
 		}
 	}
@@ -121,4 +127,17 @@ func emitC(dir, catalogue string, mechanisms []*compiler.Compiled, stub []byte) 
 		return err
 	}
 	return eachHeader(write)
+}
+
+// plainName spells a mechanism's name so that no shell or compiler finds syntax in it.
+func plainName(name string) string {
+	var plain strings.Builder
+	for _, r := range name {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' {
+			plain.WriteRune(r)
+		} else {
+			fmt.Fprintf(&plain, "+%02X", string(r))
+		}
+	}
+	return plain.String()
 }

@@ -14,6 +14,7 @@ import (
 	"arbpkg/cache"
 	"arbpkg/compiler"
 	"arbpkg/internal/bug"
+	"arbpkg/internal/provenance"
 	"arbpkg/internal/toolchain"
 )
 
@@ -140,6 +141,7 @@ func (p *plan) schedule(l *Library, objects []*object) {
 }
 
 func (p *plan) carryOut(ctx context.Context) error {
+	toolchain.SweepWorkshops()
 	if len(p.link) == 0 {
 		return nil
 	}
@@ -175,6 +177,7 @@ func (p *plan) carryOut(ctx context.Context) error {
 			objects = append(objects, o.data)
 		}
 		if l.data, err = workshop.Link(ctx, fileName(l.Catalogue), objects); err == nil {
+			l.data = provenance.Seal(l.data)
 			p.store(l.key, l.data)
 		}
 		return err

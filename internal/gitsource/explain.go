@@ -69,11 +69,21 @@ func (c *connection) redact(text string) string {
 	}, text))
 }
 
+// spaceRemedy is the remedy for a disk that is full here, and not at the server.
+func spaceRemedy(err error) string {
+	if mentions(err, "no space left", "disk quota exceeded") && !mentions(err, "remote") {
+		return "; run `arbpkg cache gc`, or set ARBPKG_CACHE to a folder with free space"
+	}
+	return ""
+}
+
 // remedy returns advice to append to the text of err, or "".
 func (c *connection) remedy(err error) string {
 	u := c.address.url()
 	denied := mentions(err, "authentication required", "authorization failed", "authentication failed", "terminal prompts disabled", "error: 403")
 	switch {
+	case spaceRemedy(err) != "":
+		return spaceRemedy(err)
 	case errors.Is(err, errStalled):
 		return "; check the network, or allow longer with " + timeoutVariable + "=5m"
 	case mentions(err, "host key", "knownhosts", "known_hosts"):

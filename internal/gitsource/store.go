@@ -80,7 +80,7 @@ func (s *Store) Get(ctx context.Context, req Request, pin Pin) (string, Pin, err
 		if dir, got, err := s.unpack(s.mirrorDir(pin.Commit), req, pin); err == nil {
 			return dir, got, nil
 		} else if _, statErr := os.Stat(s.mirrorDir(pin.Commit)); s.Offline && statErr == nil {
-			return "", Pin{}, err
+			return "", Pin{}, fmt.Errorf("%w; the cache's copy may be damaged, and offline mode forbids fetching another", err)
 		}
 	}
 	if s.Offline {
@@ -121,7 +121,7 @@ func (s *Store) unpack(mirror string, req Request, pin Pin) (string, Pin, error)
 	}
 	defer os.RemoveAll(temp)
 	if err := extract(mirror, pin.Commit, req.Subdir, temp); err != nil {
-		return "", Pin{}, fmt.Errorf("cannot use %s of %s: %w", req.Revision.Name, req.Address, err)
+		return "", Pin{}, fmt.Errorf("cannot use %s of %s: %w%s", req.Revision.Name, req.Address, err, spaceRemedy(err))
 	}
 	hash, err := hashTree(temp)
 	if err != nil {

@@ -2,7 +2,9 @@ package index
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"strings"
 	"time"
@@ -45,7 +47,11 @@ func download(ctx context.Context, address, file string) ([]byte, error) {
 	defer response.Body.Close()
 	switch status := response.StatusCode; status {
 	case http.StatusOK:
-		return readLimited(response.Body, file)
+		data, err := readLimited(response.Body, file)
+		if errors.Is(err, io.ErrUnexpectedEOF) {
+			return nil, fmt.Errorf("the connection broke off within %s; try again", file)
+		}
+		return data, err
 	case http.StatusNotFound, http.StatusGone:
 		return nil, nil
 	default:

@@ -10,6 +10,7 @@ import (
 	"debug/elf"
 	"debug/macho"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -22,6 +23,9 @@ import (
 // Format is the number of the record's format. It grows when older releases
 // would misread a record, not when a field is added.
 const Format = 1
+
+// ErrNewer is wrapped by the error for a record of a later format.
+var ErrNewer = errors.New("upgrade arbpkg")
 
 // marker stands before the record. It is not UTF-8, so no user's text holds it.
 const marker = "\xffarbpkg provenance\xff"
@@ -67,11 +71,13 @@ func Read(path string) (*Record, error) {
 }
 
 // ReadWhole is Read for a library that is to be used: it also returns the
-// file's bytes, and refuses one that has been cut short.
+// file's bytes, and refuses one that has been cut short or altered.
 func ReadWhole(path string) (*Record, []byte, error) {
 	r, library, err := readFile(path)
 	if err == nil && !whole(library) {
 		return nil, nil, fmt.Errorf("%s is damaged: it is not a whole library", path)
+	} else if err == nil && sealBroken(library) {
+		return nil, nil, fmt.Errorf("%s is damaged, or was edited after it was built: its checksum is wrong", path)
 	}
 	return r, library, err
 }
@@ -110,7 +116,7 @@ func decode(library []byte) (*Record, error) {
 	text, _, _ = bytes.Cut(text, []byte{0})
 	var head struct{ Format int }
 	if json.Unmarshal(text, &head) == nil && head.Format > Format {
-		return nil, fmt.Errorf("has provenance of format %d, and this release reads %d: upgrade arbpkg", head.Format, Format)
+		return nil, fmt.Errorf("has provenance of format %d, and this release reads %d: %w", head.Format, Format, ErrNewer)
 	}
 	r := new(Record)
 	if json.Unmarshal(text, r) != nil || r.Format < 1 {

@@ -1,6 +1,7 @@
 package toolchain
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"arbpkg/internal/atomicfile"
 	"arbpkg/internal/bug"
 )
 
@@ -32,19 +34,31 @@ type Workshop struct {
 
 // NewWorkshop returns a Workshop whose C can include headers. The caller closes it.
 func (c *Compiler) NewWorkshop(target Target, headers fs.FS) (*Workshop, error) {
-	dir, err := os.MkdirTemp("", "arbpkg-")
+	dir, err := filepath.Abs(atomicfile.TempName(os.TempDir(), workshopPrefix))
 	if err == nil {
-		dir, err = filepath.Abs(dir)
+		err = os.Mkdir(dir, 0o700)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot make a temporary folder: %w; set TMPDIR to a writable one", err)
+		return nil, workshopError(err)
 	}
 	w := &Workshop{c, target, dir}
-	if err := errors.Join(os.CopyFS(dir, headers), w.write("exports.map", exports)); err != nil {
+	if err := cmp.Or(workshopError(os.CopyFS(dir, headers)), w.write("exports.map", exports)); err != nil {
 		w.Close()
 		return nil, err
 	}
 	return w, nil
+}
+
+const workshopPrefix = "arbpkg-"
+
+// SweepWorkshops removes the folders of builds that were killed.
+func SweepWorkshops() { atomicfile.Sweep(os.TempDir(), workshopPrefix) }
+
+func workshopError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w; set TMPDIR to a writable folder with free space", atomicfile.WriteError("temporary files in "+os.TempDir(), err))
 }
 
 // Close removes the folder.
@@ -64,6 +78,7 @@ func (c *Compiler) Flags(u Unit) []string {
 	// The user's flags may overrule the first of these, but not the rest.
 	flags := slices.Concat([]string{"-O2", "-pipe"}, c.flags, u.Set.flags(), []string{
 		"-std=gnu11", "-w", "-fPIC", "-fvisibility=hidden", "-fno-lto",
+		"-fno-fast-math", // a wrapper, or a vendor's Clang, may reorder sums without any macro that tells
 		"-ffp-contract=fast", "-fno-math-errno", "-fno-trapping-math",
 	})
 	if u.Cold {
@@ -106,11 +121,11 @@ func (w *Workshop) link(ctx context.Context, name string, objects [][]byte) ([]b
 		}
 		args = append(args, file)
 	}
-	return w.make(ctx, "lib"+name, slices.Concat(w.compiler.flags, args, []string{"-lm"}))
+	return w.make(ctx, "lib"+name, slices.Concat(w.compiler.flags, args, []string{"-fno-fast-math", "-lm"}))
 }
 
 func (w *Workshop) write(name string, data []byte) error {
-	return os.WriteFile(filepath.Join(w.dir, name), data, 0o666)
+	return workshopError(os.WriteFile(filepath.Join(w.dir, name), data, 0o666))
 }
 
 func (w *Workshop) make(ctx context.Context, output string, args []string) ([]byte, error) {
@@ -127,7 +142,7 @@ func (w *Workshop) blame(ctx context.Context, err error, task string) error {
 	if !ok {
 		return err
 	}
-	for _, sign := range []string{"No space left", "quota exceeded", "out of memory", "Killed", "signal: killed"} {
+	for _, sign := range []string{"No space left", "quota exceeded", "ile size limit exceeded", "File too large", "out of memory", "Killed", "signal: killed"} {
 		if strings.Contains(failed.Error(), sign) {
 			return fmt.Errorf("cannot %s, for lack of memory or of space in %s: %w", task, os.TempDir(), err)
 		}

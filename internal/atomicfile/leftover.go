@@ -1,0 +1,85 @@
+package atomicfile
+
+import (
+	"bytes"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base32"
+	"encoding/binary"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+)
+
+// Prefix starts the names of this package's temporary files.
+const Prefix = ".tmp-"
+
+// AbandonedAfter is how long work in progress may stand still.
+const AbandonedAfter = 24 * time.Hour
+
+// A temporary name spells its maker's machine and process, and random bytes.
+// So what a killed process left is told from work in progress without a lock.
+const (
+	machineSize = 8
+	nameSize    = 25
+)
+
+// machine identifies the processes whose ids mean the same as ours.
+var machine = sync.OnceValue(func() []byte {
+	host, _ := os.Hostname()
+	// Only Linux has these, and containers, which may share a host's name.
+	boot, _ := os.ReadFile("/proc/sys/kernel/random/boot_id")
+	namespace, _ := os.Readlink("/proc/self/ns/pid")
+	sum := sha256.Sum256([]byte(host + string(boot) + namespace))
+	return sum[:machineSize]
+})
+
+// TempName returns an unused path in dir, which Leftovers finds once this process has ended.
+func TempName(dir, prefix string) string {
+	return filepath.Join(dir, prefix+spell(machine(), os.Getpid()))
+}
+
+func spell(machine []byte, pid int) string {
+	name := make([]byte, nameSize)
+	rand.Read(name)
+	copy(name, machine)
+	binary.BigEndian.PutUint32(name[machineSize:], uint32(pid))
+	return base32.StdEncoding.EncodeToString(name)
+}
+
+// Leftovers returns the paths from TempName whose process has ended. Of another
+// machine's processes nothing is known, so their files count after AbandonedAfter.
+func Leftovers(dir, prefix string) []string {
+	entries, _ := os.ReadDir(dir)
+	var paths []string
+	for _, entry := range entries {
+		if isLeftover(entry, prefix) {
+			paths = append(paths, filepath.Join(dir, entry.Name()))
+		}
+	}
+	return paths
+}
+
+func isLeftover(entry fs.DirEntry, prefix string) bool {
+	text, ok := strings.CutPrefix(entry.Name(), prefix)
+	name, err := base32.StdEncoding.DecodeString(text)
+	if !ok || err != nil || len(name) != nameSize {
+		return false
+	}
+	if bytes.HasPrefix(name, machine()) {
+		return syscall.Kill(int(binary.BigEndian.Uint32(name[machineSize:])), 0) == syscall.ESRCH
+	}
+	info, err := entry.Info()
+	return err == nil && time.Since(info.ModTime()) > AbandonedAfter
+}
+
+// Sweep removes the Leftovers, as far as it may.
+func Sweep(dir, prefix string) {
+	for _, path := range Leftovers(dir, prefix) {
+		os.RemoveAll(path)
+	}
+}
