@@ -26,10 +26,8 @@ func (integrator Integrator) step(x, a, b, dt graph.Node) graph.Node {
 	s, push := graph.Mul(b, dt), graph.Mul(a, dt)
 	switch integrator {
 	case Exact:
-		if a.Is(0) {
-			return graph.Mul(x, graph.Apply(graph.OpExp, graph.Neg(s)))
-		}
-		return graph.Add(x, graph.Mul(graph.Sub(push, graph.Mul(s, x)), graph.Apply(graph.OpExprel, graph.Neg(s))))
+		// Nothing is subtracted, so a gate that shuts within the step keeps its sign and its digits.
+		return graph.Add(graph.Mul(x, graph.Apply(graph.OpExp, graph.Neg(s))), graph.Mul(push, graph.Apply(graph.OpExprel, graph.Neg(s))))
 	case Pade:
 		half := graph.Scale(0.5, s)
 		return graph.Div(graph.Add(graph.Mul(x, graph.Sub(one, half)), push), graph.Add(half, one))

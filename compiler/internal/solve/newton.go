@@ -26,7 +26,7 @@ const (
 var nan = graph.Const(math.NaN())
 
 // newtonStep solves the backward Euler equations x = old + dt·f(x).
-func newtonStep(block System, dt graph.Node) (next []graph.Node, err error) {
+func newtonStep(block System, dt graph.Node, reset []graph.Node) (next []graph.Node, err error) {
 	old, n := block.Variables, len(block.Variables)
 	shift, infinity := graph.Div(one, dt), graph.Const(math.Inf(1))
 	final := graph.Iterate(slices.Concat(old, old, []graph.Node{infinity, zero, zero}), mostTurns,
@@ -56,7 +56,38 @@ func newtonStep(block System, dt graph.Node) (next []graph.Node, err error) {
 				[]graph.Node{graph.Select(advance, graph.Select(runaway, infinity, norm), previousNorm), graph.Add(turn, one), graph.Indicator(converged)},
 			), graph.Or(converged, hopeless)
 		})
-	return orNaN(final[:n], final[2*n+2]), err
+	if err != nil {
+		return nil, err
+	}
+	otherwise, err := upstroke(block, shift, reset)
+	converged := graph.Eq(final[2*n+2], one)
+	return each(n, func(i int) graph.Node { return graph.Select(converged, final[i], otherwise[i]) }), err
+}
+
+// upstroke returns the step to take where Newton's method finds none. That is
+// NaN, unless a variable that is reset can feed itself, as in a quadratic or
+// exponential integrate-and-fire neuron. It heads for infinity, so the implicit
+// equations have no solution. The step is then linearly implicit, but explicit
+// in that growth, and the other variables do not see how far it overshoots.
+func upstroke(block System, shift graph.Node, reset []graph.Node) ([]graph.Node, error) {
+	x := block.Variables
+	slopes, expander, fires := jacobian(block.Rates, x), algebra.NewExpander(), false
+	for i := range x {
+		if slope, ok := slopes[i][i]; ok && slices.Contains(reset, x[i]) && !expander.LooksNegative(slope) {
+			for _, row := range slopes {
+				delete(row, i)
+			}
+			slopes[i][i], fires = graph.Min(slope, zero), true
+		}
+	}
+	if !fires {
+		return slices.Repeat([]graph.Node{nan}, len(x)), nil
+	}
+	change, err := solveShifted(slopes, shift, block.Rates)
+	if err != nil {
+		return x, err
+	}
+	return each(len(x), func(i int) graph.Node { return graph.Add(x[i], change[i]) }), nil
 }
 
 // atIterate returns a function that moves a rate from old to the iterate x.

@@ -64,10 +64,7 @@ func settleBlock(block System, duration graph.Node) ([]graph.Node, error) {
 	if isLinear && len(x) == 1 {
 		a, b := l.relaxation()
 		if !duration.IsNone() {
-			// Unlike Exact.step this subtracts nothing, so an end far below the start keeps its digits.
-			decay := graph.Neg(graph.Mul(b, duration))
-			end := graph.Add(graph.Mul(x[0], graph.Apply(graph.OpExp, decay)), graph.Mul(graph.Mul(a, duration), graph.Apply(graph.OpExprel, decay)))
-			return []graph.Node{graph.Select(graph.Le(zero, duration), end, nan)}, nil
+			return []graph.Node{graph.Select(graph.Le(zero, duration), Exact.step(x[0], a, b, duration), nan)}, nil
 		}
 		resting := graph.Select(graph.Eq(a, graph.Mul(b, x[0])), x[0], nan)
 		return []graph.Node{graph.Select(graph.Lt(zero, b), graph.Div(a, b), resting)}, nil

@@ -43,6 +43,8 @@ type Solver struct {
 	Regimes map[graph.Node]int
 	// Methods holds what the source asks for some variables.
 	Methods map[graph.Node]model.Method
+	// Reset lists the variables that a clause watches and then resets.
+	Reset []graph.Node
 
 	Blocks      []Block
 	Relaxations []Relaxation
@@ -96,7 +98,7 @@ func (s *Solver) stepBlock(block System, dt graph.Node) ([]graph.Node, Method, e
 	}
 	l, isLinear := block.linear()
 	if !isLinear {
-		next, err := newtonStep(block, dt)
+		next, err := newtonStep(block, dt, s.Reset)
 		return next, Newton, err
 	}
 	if len(x) == 1 && asked == model.AnyMethod {
