@@ -74,7 +74,7 @@ class Project:
 def project(arbpkg, tmp_path):
     need("cmake", "ninja", "make")
 
-    def make(body=CALL, tables="[catalogue.main]", folder="modèle (été)"):
+    def make(body=CALL, tables="[catalogue.main]", folder="modèle (e\u0301té)"):
         source = write_package(tmp_path / folder, leak("first"), tables)
         head = "cmake_minimum_required(VERSION 3.21)\nproject(model C)\nfind_package(Arbpkg 0.1 REQUIRED)"
         (source / "CMakeLists.txt").write_text(f"{head}\n{body}\n")
@@ -128,6 +128,21 @@ def test_rebuilds_exactly_when_an_input_changes(project, arbpkg, tmp_path, gener
     assert len(list(installed.iterdir())) == 4
     assert (installed / "other-catalogue.so").readlink() == Path("other-catalogue.so.1.2.3")
     assert "first" in arbor.load_catalogue(installed / "main-catalogue.so")
+
+
+def test_notices_the_first_source_in_a_folder(project, arbpkg, tmp_path):
+    write_package(tmp_path / "rates", leak("theirs"), "", name="rates")
+    p = project(tables=DEPENDENT + '\nmechanisms = ["*", "rates/*"]')
+    shutil.rmtree(p.source / "src")
+    assert arbpkg.run(p.source, "fetch").returncode == 0
+    p.configure()
+    assert p.rebuilds_once()
+
+    (p.source / "src/empty/so far").mkdir(parents=True)
+    assert p.rebuilds_once()
+    (p.source / "src/empty/so far/ours.al").write_text(leak("ours"), encoding="utf-8")
+    assert p.rebuilds_once()
+    assert p.mechanisms() == ["ours", "theirs"]
 
 
 @GENERATORS

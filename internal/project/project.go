@@ -148,7 +148,7 @@ func (p *Project) addInputs(m *manifest.Manifest, files []string) {
 	}
 	// A folder changes when a file is added to it.
 	for _, folder := range m.Package.Sources {
-		names = append(names, folder.Value)
+		names = append(names, watchedFolders(m.Dir, folder.Value)...)
 	}
 	for _, file := range files {
 		for dir := filepath.Dir(file); dir != "."; dir = filepath.Dir(dir) {
@@ -158,6 +158,28 @@ func (p *Project) addInputs(m *manifest.Manifest, files []string) {
 	for _, name := range names {
 		p.inputs = append(p.inputs, filepath.Join(m.Dir, name))
 	}
+}
+
+// watchedFolders returns the folders in which a source could appear under one
+// entry of the package's sources. Both are relative to root.
+func watchedFolders(root, entry string) []string {
+	exists := func(parts ...string) bool {
+		_, err := os.Stat(filepath.Join(root, filepath.Join(parts...)))
+		return err == nil
+	}
+	if !exists(entry) {
+		return []string{filepath.Dir(entry)}
+	}
+	folders := []string{entry}
+	children, _ := os.ReadDir(filepath.Join(root, entry)) // SourceFiles has reported any error
+	for _, child := range children {
+		name := filepath.Join(entry, child.Name())
+		// CMake's own folder changes with every build.
+		if child.IsDir() && child.Name()[0] != '.' && !exists(name, manifest.FileName) && !exists(name, "CMakeCache.txt") {
+			folders = append(folders, watchedFolders(root, name)...)
+		}
+	}
+	return folders
 }
 
 // Inputs returns the absolute paths of the files and folders whose change calls for a new build.
