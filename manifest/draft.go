@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"arbpkg/internal/atomicfile"
 	"arbpkg/internal/diag"
@@ -35,6 +37,9 @@ func (d *Draft) Manifest() *Manifest { return d.manifest }
 // Set adds a dependency, or replaces the one with its key. It needs no spans.
 func (d *Draft) Set(dependency Dependency) error {
 	key, value := dependency.Key.Value, dependency.value()
+	if strings.ContainsRune(value, utf8.RuneError) {
+		return fmt.Errorf("%s cannot hold %s, which is not UTF-8", FileName, value)
+	}
 	e := editor{data: d.data}
 	e.set(key, value)
 	return d.accept(e.data, func(m *Manifest) bool {

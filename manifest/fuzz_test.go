@@ -29,6 +29,8 @@ func FuzzManifest(f *testing.F) {
 		f.Add([]byte(text), "allen", "../a \"b\"\\e\u0301")
 		f.Add([]byte(text), "new-one", "b")
 	}
+	f.Add([]byte(head), "a", "\u1100\u1161\u00A0\u212B")
+	f.Add([]byte(head), "a", "caf\xe9")
 	f.Fuzz(func(t *testing.T, data []byte, key, path string) {
 		m, err := Parse(FileName, data)
 		for _, d := range diag.From(err) {
