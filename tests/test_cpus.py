@@ -75,6 +75,28 @@ def test_builds_agree_in_arbor(arbpkg, tmp_path, default, flags):
     np.testing.assert_allclose([trace.m[-1], trace.h[-1]], gates(-20, 1), rtol=1e-12)
 
 
+@pytest.mark.skipif(not shutil.which("clang"), reason="clang is not installed")
+def test_compiler_that_reorders_sums_by_default(arbpkg, tmp_path, default):
+    wrapper = tmp_path / "vendor-cc"
+    wrapper.write_text('#!/bin/sh\nexec clang -funsafe-math-optimizations -fno-honor-nans "$@"\n')
+    wrapper.chmod(0o755)
+    catalogue = arbpkg.build(write_package(tmp_path, CHANNEL, TABLES), "--cc", wrapper)["main"]
+    np.testing.assert_allclose(run_free(catalogue).m, default.m, rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    "compiler",
+    [
+        variant("x87", "gcc -mfpmath=387", when=ON_X86 and CPU_INFO.exists() and shutil.which("gcc")),
+        variant("unsafe", "cc -funsafe-math-optimizations", when=True),
+    ],
+)
+def test_other_arithmetic_is_refused(arbpkg, tmp_path, compiler):
+    result = arbpkg.run(write_package(tmp_path, CHANNEL, TABLES), "build", "--cc", compiler)
+    assert result.returncode != 0
+    assert "compute wrong numbers" in result.stderr
+
+
 CROSS = "aarch64-linux-gnu-gcc"
 CAN_EMULATE_X86 = ON_X86 and shutil.which("qemu-x86_64")
 CAN_EMULATE_ARM = ON_X86 and shutil.which("qemu-aarch64") and shutil.which(CROSS)

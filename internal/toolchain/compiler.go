@@ -38,6 +38,9 @@ func Find(command string) (*Compiler, error) {
 	if err := c.locate(cmp.Or(command, strings.TrimSpace(os.Getenv("CC")))); err != nil {
 		return nil, err
 	}
+	if i := slices.IndexFunc(c.words, func(word string) bool { return slices.Contains(unsafeMath, word) }); i >= 0 {
+		return nil, fmt.Errorf("the C compiler's command has %s, which would make the mechanisms compute wrong numbers", c.words[i])
+	}
 	if err := c.setFlags(os.Getenv("CFLAGS")); err != nil {
 		return nil, err
 	}

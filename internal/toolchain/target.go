@@ -59,7 +59,9 @@ func (c *Compiler) Target(ctx context.Context, store *cache.Cache, cpu string) (
 	switch {
 	case !defined.has("__GNUC__"):
 		return t, fmt.Errorf("the C compiler %s is neither GCC nor Clang: name one of those with --cc or $CC", c)
-	case defined.has("__FAST_MATH__") || defined["__FINITE_MATH_ONLY__"] == "1":
+	case defined["__FLT_EVAL_METHOD__"] == "2" && defined.has("__x86_64__"), defined["__FLT_EVAL_METHOD__"] == "-1":
+		return t, fmt.Errorf("the C compiler %s does not round each result to a double, which would make the mechanisms compute wrong numbers: remove -mfpmath from its flags", c)
+	case defined.has("__FAST_MATH__") || defined.has("__ASSOCIATIVE_MATH__") || defined["__FINITE_MATH_ONLY__"] == "1":
 		return t, fmt.Errorf("the C compiler %s has fast math switched on, which would make the mechanisms compute wrong numbers: add -fno-fast-math to $CFLAGS", c)
 	case defined.has("__x86_64__"):
 		t.Arch = "amd64"
