@@ -22,7 +22,9 @@ test-python: .venv/installed $(OLDER_ARBORS)
 	ARBPKG_TEST_PYTHON="$(VENV)/bin/python" .venv/bin/python -m pytest
 
 # The race detector needs cgo. RACE passes arguments, as in: make test-race RACE=./cache
+# By default it would sleep for a second after each command of a script, and not change a failure's exit code.
 RACE ?= ./...
+test-race: export GORACE := atexit_sleep_ms=0 halt_on_error=1
 test-race: .venv/installed
 	CGO_ENABLED=1 ARBPKG_TEST_PYTHON="$(VENV)/bin/python" go test -race -timeout 30m $(RACE)
 
