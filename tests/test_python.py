@@ -93,7 +93,7 @@ def installed(wheel, tmp_path_factory):
 
 @pytest.fixture
 def model(tmp_path):
-    return write_package(tmp_path / "my model", LEAK)
+    return write_package(tmp_path / "my modèle e\u0301", LEAK)
 
 
 def test_wheel_has_the_commands_version_and_suits_any_python(wheel, installed):

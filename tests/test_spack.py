@@ -124,7 +124,7 @@ def test_model_with_every_kind_of_dependency_builds_with_no_cache_or_network(arb
 
 @pytest.fixture
 def model(tmp_path):
-    return write_package(tmp_path / "model", electrode("own", 1))
+    return write_package(tmp_path / "my modèle e\u0301", electrode("own", 1))
 
 
 def test_vendored_model_needs_no_resources(arbpkg, installed, model, tmp_path):

@@ -145,7 +145,8 @@ func (r Request) packageName(ctx context.Context, root *manifest.Manifest, d man
 		return "", err
 	}
 	for _, old := range root.Dependencies {
-		if old.Key.Value == name && (old.Git.Value != d.Git.Value || old.Path.Value != d.Path.Value || old.Subdir.Value != d.Subdir.Value) {
+		isSame := source.Alike(old.Git.Value, d.Git.Value) && source.Alike(old.Path.Value, d.Path.Value) && source.Alike(old.Subdir.Value, d.Subdir.Value)
+		if old.Key.Value == name && !isSame {
 			return "", diag.Errorf(old.Key.Span, "there is already a dependency %q, from elsewhere", name).
 				Hint("to have both, choose a key with --as; to replace it, give --as %s", name)
 		}
