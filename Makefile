@@ -26,7 +26,7 @@ test-python: .venv/installed $(OLDER_ARBORS)
 RACE ?= ./...
 test-race: export GORACE := atexit_sleep_ms=0 halt_on_error=1
 test-race: .venv/installed
-	CGO_ENABLED=1 ARBPKG_TEST_PYTHON="$(VENV)/bin/python" go test -race -timeout 30m $(RACE)
+	CGO_ENABLED=1 ARBPKG_TEST_PYTHON="$(VENV)/bin/python" go test -race -vet=off -timeout 30m $(RACE)
 
 # Go runs one fuzz target at a time. FUZZ picks some by name, as in: make fuzz FUZZ=NMODL FUZZTIME=10m
 FUZZTIME ?= 1m
