@@ -24,8 +24,11 @@ import (
 	"arbpkg/resolve"
 )
 
-// maxSourceSize is the size in bytes of the largest source file.
-const maxSourceSize = 16 << 20
+// Limits in bytes on one source file, and on all those of a package.
+const (
+	maxSourceSize  = 1 << 20
+	maxPackageSize = 16 << 20
+)
 
 // A Project is a root package and its dependencies, as they were when read.
 type Project struct {
@@ -118,8 +121,12 @@ func (p *Project) read(pkg *resolve.Package) error {
 
 func readSources(m *manifest.Manifest, files []string) (sources []compiler.Source, _ error) {
 	var errs []error
+	total := 0
 	for _, file := range files {
 		data, err := readSource(filepath.Join(m.Dir, file))
+		if total += len(data); total > maxPackageSize {
+			return nil, fmt.Errorf("cannot read %s: with it, the package's sources pass the limit of %d MiB", m.ShownPath(file), maxPackageSize>>20)
+		}
 		if err != nil {
 			errs = append(errs, fmt.Errorf("cannot read %s: %w", m.ShownPath(file), err))
 		}

@@ -1,7 +1,11 @@
 // Package suggest finds the name that a user probably meant.
 package suggest
 
-import "strings"
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
 
 // longestName bounds the quadratic comparison; nobody mistypes longer names.
 const longestName = 100
@@ -14,11 +18,19 @@ func Nearest(name string, candidates []string) (string, bool) {
 		return "", false
 	}
 	best, bestDistance := "", (len(typed)+1)/3+1
+	var other []rune
 	for _, candidate := range candidates {
 		if candidate == name || len(candidate) > 4*longestName {
 			continue
 		}
-		d := distance(typed, []rune(strings.ToLower(candidate)))
+		other = other[:0]
+		for _, r := range candidate {
+			other = append(other, unicode.ToLower(r))
+		}
+		if max(len(other)-len(typed), len(typed)-len(other)) > bestDistance {
+			continue
+		}
+		d := distance(typed, other, bestDistance)
 		if d < bestDistance || d == bestDistance && candidate < best {
 			best, bestDistance = candidate, d
 		}
@@ -27,8 +39,11 @@ func Nearest(name string, candidates []string) (string, bool) {
 }
 
 // distance counts insertions, deletions, changes and swaps of neighbours.
-func distance(a, b []rune) int {
-	older, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+// It gives up with a number above most once the count must be that.
+func distance(a, b []rune, most int) int {
+	n, cells := len(b)+1, make([]int, 0, 96) // on the stack for ordinary names
+	cells = append(cells, make([]int, 3*n)...)
+	older, previous, row := cells[:n], cells[n:2*n], cells[2*n:]
 	for j := range row {
 		row[j] = j
 	}
@@ -44,6 +59,9 @@ func distance(a, b []rune) int {
 			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
 				row[j+1] = min(row[j+1], older[j-1]+1)
 			}
+		}
+		if slices.Min(row) > most {
+			return most + 1
 		}
 	}
 	return row[len(b)]

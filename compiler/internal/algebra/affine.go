@@ -53,12 +53,37 @@ func termwise(f, g *Affine, combine func(p, q graph.Node) graph.Node) *Affine {
 		return nil
 	}
 	result := &Affine{Constant: combine(f.Constant, g.Constant), Slopes: map[int]graph.Node{}}
-	for _, slopes := range [...]map[int]graph.Node{f.Slopes, g.Slopes} {
+	for side, slopes := range [...]map[int]graph.Node{f.Slopes, g.Slopes} {
 		for j := range slopes {
+			if _, done := f.Slopes[j]; done && side == 1 {
+				continue
+			}
 			if slope := combine(f.Slope(j), g.Slope(j)); !slope.Is(0) {
 				result.Slopes[j] = slope
 			}
 		}
 	}
 	return result
+}
+
+// NonlinearIn returns a function that gives the indices j for which AffineIn(x[j]) fails on a node.
+func NonlinearIn(x ...graph.Node) func(graph.Node) graph.Set {
+	reads := graph.Reads(x...)
+	return graph.Memo(func(recur func(graph.Node) graph.Set, n graph.Node) (bent graph.Set) {
+		switch n.Op() {
+		case graph.OpInput, graph.OpNeg, graph.OpAdd, graph.OpSub:
+		case graph.OpMul:
+			bent = reads(n.Arg(0)).Intersection(reads(n.Arg(1)))
+		case graph.OpDiv:
+			bent = reads(n.Arg(1))
+		case graph.OpSelect:
+			bent = reads(n.Arg(0))
+		default:
+			return reads(n)
+		}
+		for _, arg := range n.Args() {
+			bent = bent.Union(recur(arg))
+		}
+		return bent
+	})
 }

@@ -17,8 +17,30 @@ var (
 // respect to the input x. At a corner it takes one side's slope.
 func Derivative(x graph.Node) func(graph.Node) graph.Node { return derivative(x, guardedRule) }
 
-func derivative(x graph.Node, rule func(graph.Node, func(graph.Node) graph.Node) graph.Node) func(graph.Node) graph.Node {
-	varies := graph.Dependence(x)
+// Gradient returns a function that gives the derivatives of a node by the index
+// of each of the inputs x that it reads.
+func Gradient(x ...graph.Node) func(graph.Node) map[int]graph.Node {
+	reads, derivatives := graph.Reads(x...), make([]func(graph.Node) graph.Node, len(x))
+	for j := range x {
+		derivatives[j] = derivativeWhere(x[j], func(n graph.Node) bool { return reads(n).Has(j) }, guardedRule)
+	}
+	return func(n graph.Node) map[int]graph.Node {
+		slopes := map[int]graph.Node{}
+		for j := range reads(n).All() {
+			slopes[j] = derivatives[j](n)
+		}
+		return slopes
+	}
+}
+
+// A rule differentiates one operation, given the derivatives of its operands.
+type rule func(graph.Node, func(graph.Node) graph.Node) graph.Node
+
+func derivative(x graph.Node, rule rule) func(graph.Node) graph.Node {
+	return derivativeWhere(x, graph.Dependence(x), rule)
+}
+
+func derivativeWhere(x graph.Node, varies func(graph.Node) bool, rule rule) func(graph.Node) graph.Node {
 	return graph.Memo(func(d func(graph.Node) graph.Node, n graph.Node) graph.Node {
 		switch {
 		case n == x:
@@ -30,7 +52,6 @@ func derivative(x graph.Node, rule func(graph.Node, func(graph.Node) graph.Node)
 	})
 }
 
-// guardedRule differentiates one operation, given the derivatives of its operands.
 func guardedRule(n graph.Node, d func(graph.Node) graph.Node) graph.Node {
 	a, b := n.Arg(0), n.Arg(1)
 	switch n.Op() {

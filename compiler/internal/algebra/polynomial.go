@@ -12,6 +12,11 @@ import (
 const (
 	// Products with more terms than this stay unexpanded.
 	mostTerms = 256
+	// Sums with more terms than this do too, since each link of a chain holds a copy.
+	longestSum = 512
+	// Monomials of more bytes than this, or with a power beyond steepestMonomial, are not made.
+	longestMonomial  = 128
+	steepestMonomial = 1 << 20
 	// Powers beyond this stay unexpanded.
 	highestPower = 16
 	// roundOff is the relative difference up to which two constants count as
@@ -38,7 +43,7 @@ type Expander struct {
 func NewExpander() *Expander {
 	e := &Expander{number: map[graph.Node]int{}}
 	e.expand = graph.Memo(func(_ func(graph.Node) polynomial, n graph.Node) polynomial {
-		if p := e.open(n); p != nil {
+		if p := e.open(n); p != nil && len(p) <= longestSum {
 			return p
 		}
 		return e.atom(n, 1)
@@ -159,7 +164,11 @@ func product(p, q polynomial) polynomial {
 	result := polynomial{}
 	for _, m := range p.monomials() { // in order, so that sums round alike in every run
 		for n, c := range q {
-			result.add(m.times(n, 1), p[m]*c)
+			term := m.times(n, 1)
+			if term.isUnwieldy() {
+				return nil
+			}
+			result.add(term, p[m]*c)
 		}
 	}
 	return result
@@ -197,6 +206,19 @@ func (m monomial) times(n monomial, power int) monomial {
 		powers[atom] += p * power
 	}
 	return encode(powers)
+}
+
+// isUnwieldy also keeps repeated squaring from overflowing a power.
+func (m monomial) isUnwieldy() bool {
+	for rest := []byte(m); len(rest) > 0; {
+		_, size := binary.Uvarint(rest)
+		power, more := binary.Varint(rest[size:])
+		if max(power, -power) > steepestMonomial {
+			return true
+		}
+		rest = rest[size+more:]
+	}
+	return len(m) > longestMonomial
 }
 
 func (m monomial) powers() map[int]int {

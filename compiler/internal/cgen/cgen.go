@@ -39,6 +39,7 @@ type file struct {
 	Noise, Tables           []string
 
 	program    *kernel.Program
+	place      func(input graph.Node) place
 	tableNames map[string]string // by content, since the stages of a step share one
 }
 
@@ -54,6 +55,7 @@ func Print(p *kernel.Program) (text []byte, fingerprint string) {
 		FieldTables: []fieldTable{{"globals", p.Globals}, {"parameters", p.Parameters}, {"state_vars", p.States}},
 		program:     p, tableNames: map[string]string{},
 	}
+	f.place = graph.Memo(f.findPlace)
 	f.Init, f.Hot = f.initKernel(p.Init), []hotKernel{
 		f.hotKernel("compute_currents", p.Currents, p.CurrentsShortcut),
 		f.hotKernel("advance_state", p.Advance, p.AdvanceShortcut),

@@ -20,7 +20,8 @@ type place struct {
 // An index is an array that leads from instances to entries of shared arrays.
 type index struct{ name, array, locator string }
 
-func (f *file) place(input graph.Node) place {
+// findPlace searches the program's fields, so it is called through f.place.
+func (f *file) findPlace(_ func(graph.Node) place, input graph.Node) place {
 	name := identifierText(input.Name())
 	node := index{"node", "pp->node_index", "v_spread"}
 	if f.program.Class.IsLocalised() {

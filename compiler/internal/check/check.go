@@ -30,6 +30,10 @@ const (
 	// MaxSteps bounds the work of inlining calls and of going through records, in
 	// one module or interface. A step is about one operation.
 	MaxSteps = 400_000
+	// MaxSharedSteps and StepsPerByte bound that work in all sources together, so
+	// that many interfaces cannot each call a function that nearly reaches MaxSteps.
+	MaxSharedSteps = 1_000_000
+	StepsPerByte   = 20
 	// MaxDepth bounds the nesting of expressions, through all calls and imports.
 	MaxDepth = 20_000
 	// MaxFields bounds the fields of a record, nested ones included, and so the states of a mechanism.
@@ -106,11 +110,12 @@ func (p *Program) Mechanisms(pkg *Package) []*model.Mechanism {
 
 // A checker is the state of one run.
 type checker struct {
-	program *Program
-	diags   diag.List
-	warnIn  map[*source.File]bool
-	errors  int
-	faults  int // errors, and uses of invalid values
+	program  *Program
+	diags    diag.List
+	warnIn   map[*source.File]bool
+	errors   int
+	compared int // names, in search of suggestions
+	faults   int // errors, and uses of invalid values
 
 	modules    map[*syntax.Module]*block
 	importing  []*block // the modules being checked, outermost first
@@ -121,6 +126,8 @@ type checker struct {
 	mode      mode
 	unknowns  int
 	steps     int
+	allSteps  int // in all modules and interfaces
+	allowance int // for allSteps, beyond MaxSharedSteps; 0 in a run that parses no package
 	depth     int
 	exhausted bool // a limit was passed, and nothing more is evaluated
 }
@@ -142,6 +149,7 @@ func (c *checker) parse(pkg *Package) *library {
 	lib := &library{modules: map[string]*syntax.Module{}, dependencies: map[string]*library{}}
 	byPath := func(a, b *source.File) int { return cmp.Compare(a.Path, b.Path) }
 	for _, file := range slices.SortedStableFunc(slices.Values(pkg.Files), byPath) {
+		c.allowance += StepsPerByte * len(file.Text)
 		var diags diag.List
 		tree := syntax.ParseFile(file, &diags)
 		for _, d := range diags {
@@ -192,6 +200,11 @@ func (c *checker) checkLibrary(lib *library) {
 func (c *checker) spend(steps int, at source.Span) bool {
 	if c.steps += steps; c.steps > MaxSteps && !c.exhausted {
 		c.errorf(cmp.Or(c.mode.call, at), "this grows too large: working out calls and records takes over %d steps", MaxSteps).
+			Hint("every call is replaced by the body of its function")
+		c.exhausted = true
+	}
+	if c.allSteps += steps; c.allowance > 0 && c.allSteps > MaxSharedSteps+c.allowance && !c.exhausted {
+		c.errorf(cmp.Or(c.mode.call, at), "the sources together grow too large: working out calls and records takes over %d steps", MaxSharedSteps+c.allowance).
 			Hint("every call is replaced by the body of its function")
 		c.exhausted = true
 	}

@@ -34,10 +34,13 @@ func (c *checker) warnf(at source.Span, format string, args ...any) *diag.Diagno
 
 // suggest hints at the candidate that name may be a slip for, and reports whether there is one.
 func (c *checker) suggest(d *diag.Diagnostic, name string, candidates iter.Seq[string]) bool {
-	if c.errors > MaxErrors {
+	const mostCompared = 200_000 // for many errors among many names
+	if c.errors > MaxErrors || c.compared > mostCompared {
 		return false
 	}
-	nearest, ok := suggest.Nearest(name, slices.Collect(candidates))
+	names := slices.Collect(candidates)
+	c.compared += len(names)
+	nearest, ok := suggest.Nearest(name, names)
 	if ok {
 		d.Hint("did you mean `%s`?", nearest)
 	}

@@ -12,6 +12,9 @@ import (
 	"arbpkg/internal/source"
 )
 
+// MaxParts bounds the mechanisms that are composed into one.
+const MaxParts = 100
+
 // Compose returns one mechanism that does all that parts do. A name that
 // several parts use becomes PART_name in each. It returns nil after an error.
 func Compose(name string, at source.Span, parts []*model.Mechanism, diagnostics *diag.List) *model.Mechanism {
@@ -20,7 +23,12 @@ func Compose(name string, at source.Span, parts []*model.Mechanism, diagnostics 
 		only.Name, only.At = name, at
 		return &only
 	}
-	if !canCompose(at, parts, diagnostics) {
+	if len(parts) > MaxParts {
+		diagnostics.Errorf(at, "%s is composed of over %d mechanisms", name, MaxParts)
+		return nil
+	}
+	isTooLarge := func(part *model.Mechanism) bool { return !part.CheckSize(diagnostics) }
+	if !canCompose(at, parts, diagnostics) || slices.ContainsFunc(parts, isTooLarge) {
 		return nil
 	}
 	users, taken := map[label]int{}, map[label]int{}

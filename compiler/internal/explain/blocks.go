@@ -72,8 +72,11 @@ func (e *explainer) regimesOf(b solve.Block) (regimes []string) {
 			rates[j] = e.lowered.States[i].Rate
 		}
 	}
-	for _, v := range e.views()[1:] {
-		if !slices.Equal(rates, b.Rates) && slices.Equal(graph.Map(rates, v.specialise), b.Rates) {
+	if slices.Equal(rates, b.Rates) {
+		return nil
+	}
+	for _, v := range e.allViews[1:] {
+		if slices.Equal(graph.Map(rates, v.specialise), b.Rates) {
 			regimes = append(regimes, v.name)
 		}
 	}

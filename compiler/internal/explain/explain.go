@@ -73,6 +73,8 @@ type explainer struct {
 	variables map[graph.Node]symbolic.Variable
 	labels    map[graph.Node]string // the units of the variables
 	printer   *symbolic.Printer
+	taken     map[string]bool // the names of the variables
+	allViews  []view
 }
 
 // Mechanism explains m, which was lowered with the given integrator.
@@ -96,7 +98,8 @@ func Mechanism(m *model.Mechanism, lowered *lower.Result, integrator solve.Integ
 		}
 		r.Settlings = append(r.Settlings, settling)
 	}
-	for _, view := range e.views() {
+	e.allViews = e.views()
+	for _, view := range e.allViews {
 		r.Regimes = append(r.Regimes, e.regime(view))
 	}
 	for _, block := range lowered.Blocks {

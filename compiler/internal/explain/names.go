@@ -37,6 +37,7 @@ var bindings = map[graph.Kinds]struct {
 // nameInputs gives each input a name and a unit, and makes the printer.
 func (e *explainer) nameInputs() {
 	e.variables, e.labels = map[graph.Node]symbolic.Variable{}, map[graph.Node]string{}
+	e.taken = map[string]bool{"if": true}
 	isUnknown := func(u model.Unit) bool { return u.Measure.Scale.Sign() == 0 }
 	e.report.Plain = e.Untyped || slices.ContainsFunc(e.Parameters, func(p model.Parameter) bool { return isUnknown(p.Unit) }) ||
 		slices.ContainsFunc(e.States, func(s model.State) bool { return isUnknown(s.Unit) && s.Regimes == nil })
@@ -112,14 +113,13 @@ func asName(species string) string {
 
 // declare gives an input a name that no other has, and returns it.
 func (e *explainer) declare(input graph.Node, name string, unit model.Unit) string {
-	delete(e.variables, input)
-	taken := map[string]bool{"if": true}
-	for _, v := range e.variables {
-		taken[v.Name] = true
+	if old, ok := e.variables[input]; ok {
+		delete(e.taken, old.Name)
 	}
-	for taken[name] {
+	for e.taken[name] {
 		name += "_"
 	}
+	e.taken[name] = true
 	e.variables[input], e.labels[input] = symbolic.Variable{Name: name, Unit: unit.Measure}, unit.Label
 	return name
 }

@@ -11,6 +11,8 @@ type Interpreter struct {
 	code      []instruction
 	place     map[Node]int
 	outputs   []int
+
+	steps, mostSteps int64 // loops stop early once they have run more operations than this
 }
 
 type instruction struct {
@@ -21,7 +23,7 @@ type instruction struct {
 
 // NewInterpreter prepares to compute roots.
 func NewInterpreter(roots ...Node) *Interpreter {
-	in := &Interpreter{inputs: Inputs(^carried, roots...), place: map[Node]int{}}
+	in := &Interpreter{inputs: Inputs(^carried, roots...), place: map[Node]int{}, mostSteps: math.MaxInt64}
 	for _, input := range in.inputs {
 		in.place[input] = in.allocate(1)
 	}
@@ -57,7 +59,19 @@ func Evaluate(values map[Node]float64, roots ...Node) []float64 {
 	return in.Run(nil, inputs)
 }
 
+// EvaluateWithin computes roots that read no input, and counts the operations
+// that it took. The values are nil if that is more than limit.
+func EvaluateWithin(limit int64, roots ...Node) (values []float64, steps int64) {
+	in := NewInterpreter(roots...)
+	in.mostSteps = limit
+	if values = in.Run(nil, nil); in.steps > limit {
+		values = nil
+	}
+	return values, in.steps
+}
+
 func (in *Interpreter) execute(code []instruction) {
+	in.steps += int64(len(code))
 	r := in.registers
 	for i := range code {
 		if step := &code[i]; step.run != nil {
@@ -124,7 +138,7 @@ func (in *Interpreter) translateLoop(n Node) func() {
 			in.execute(body)
 			in.gather(scratch, next)
 			copy(in.registers[first:first+count], in.registers[scratch:])
-			if in.registers[done] != 0 {
+			if in.registers[done] != 0 || in.steps > in.mostSteps {
 				break
 			}
 		}
@@ -138,6 +152,7 @@ func (in *Interpreter) translateTape(n Node) func() {
 	return func() {
 		in.gather(first, slots)
 		tape.run(in.registers[first:])
+		in.steps += int64(len(tape.Steps))
 	}
 }
 

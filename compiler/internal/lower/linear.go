@@ -8,6 +8,7 @@ import (
 	"arbpkg/compiler/internal/algebra"
 	"arbpkg/compiler/internal/graph"
 	"arbpkg/compiler/internal/model"
+	"arbpkg/compiler/internal/solve"
 )
 
 // obstacleToMerging returns "" if the sum of several instances' states provably
@@ -32,6 +33,9 @@ func (l *lowering) obstacleToMerging() string {
 		if value, isConstant := p.Default.Const(); !isConstant || math.IsNaN(value) {
 			return "the default of " + p.Name + " is not a plain number"
 		}
+	}
+	if solve.Effort(l.summed(), l.Expressions()...) > solve.MaxEffort {
+		return "it is too large to be proved linear"
 	}
 	form := algebra.AffineIn(l.summed()...)
 	flaw := func(subject string, n graph.Node) string {
@@ -83,9 +87,13 @@ func (l *lowering) summed() []graph.Node {
 // warnOfNonlinearDensities matters because Arbor gives a control volume the
 // mean of the parameters painted on it, which is right only for a linear one.
 func (l *lowering) warnOfNonlinearDensities() {
+	var parameters []graph.Node
 	for _, p := range l.Parameters {
-		form := algebra.AffineIn(p.Value())
-		if p.Density && slices.ContainsFunc(l.Effects, func(e model.Effect) bool { return form(e.Value) == nil }) {
+		parameters = append(parameters, p.Value())
+	}
+	nonlinear := algebra.NonlinearIn(parameters...)
+	for i, p := range l.Parameters {
+		if p.Density && slices.ContainsFunc(l.Effects, func(e model.Effect) bool { return nonlinear(e.Value).Has(i) }) {
 			l.diagnostics.Warnf(p.At, "%s is a density parameter, but an effect is not linear in it", p.Name).
 				Hint("Arbor averages a parameter over each control volume, so the result will depend on how the cell is divided")
 		}

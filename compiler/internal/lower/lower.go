@@ -54,6 +54,10 @@ type lowering struct {
 
 // Lower compiles m. The result is nil if there are errors.
 func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List) {
+	var excess diag.List
+	if !m.CheckSize(&excess) {
+		return nil, excess
+	}
 	l := &lowering{
 		Mechanism: m.Rewrite(algebra.RemoveSingularities()),
 		program:   &kernel.Program{Name: m.Name, Class: m.Class, DeclaredIons: m.Ions, DeclaredNoise: m.Noises},
@@ -70,8 +74,11 @@ func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List)
 	l.lowerInit()
 	l.lowerAdvance()
 	l.program.Event, l.program.Post = l.stores(l.handle(model.OnEvent)), l.stores(l.handle(model.OnPost))
-	resolve := l.lowerFields()
 	if l.diagnostics.HasErrors() {
+		return nil, l.diagnostics
+	}
+	resolve := l.lowerFields()
+	if l.checkKernelSize(); l.diagnostics.HasErrors() {
 		return nil, l.diagnostics
 	}
 	system := l.system(func(model.State) bool { return true })
@@ -82,6 +89,20 @@ func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List)
 		States: l.States, Current: current, Unmerged: unmerged,
 		System: system, Refresh: followers.WithValues(graph.Map(followers.Values(), resolve)),
 	}, l.diagnostics
+}
+
+// MaxKernelSize bounds the operations in all kernels of a mechanism, and so the work of the C compiler.
+const MaxKernelSize = 250_000
+
+func (l *lowering) checkKernelSize() {
+	size := 0
+	for _, k := range l.program.Kernels() {
+		size += graph.Size(k.Values()...)
+	}
+	if size > MaxKernelSize {
+		l.diagnostics.Errorf(l.At, "%s is too large: its code would have over %d operations", l.Name, MaxKernelSize).
+			Hint("divide it into several mechanisms, or couple fewer of its states")
+	}
 }
 
 func (l *lowering) lowerInit() {

@@ -40,10 +40,14 @@ func (m *Mechanism) Rewrite(f func(graph.Node) graph.Node) *Mechanism {
 
 // Inputs returns the inputs of the given kinds that m mentions.
 func (m *Mechanism) Inputs(kinds graph.Kinds) []graph.Node {
-	var all []graph.Node
+	return graph.Inputs(kinds, m.Expressions()...)
+}
+
+// Expressions returns all that Rewrite would replace.
+func (m *Mechanism) Expressions() (all []graph.Node) {
 	m.Rewrite(func(n graph.Node) graph.Node {
 		all = append(all, n)
 		return n
 	})
-	return graph.Inputs(kinds, all...)
+	return all
 }

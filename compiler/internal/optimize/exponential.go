@@ -20,6 +20,8 @@ const (
 	exponentialCost = 12
 	// Beyond this many unrelated arguments, no more relations are sought.
 	mostFamilies = 100
+	// A larger family is divided, since choosing roots compares each member with all others.
+	largestFamily = 500
 )
 
 // exponentials plans how a kernel's exponentials are computed from a few roots.
@@ -89,7 +91,9 @@ nodes:
 		families = append(families, []*member{m})
 	}
 	for _, family := range families {
-		chooseRoots(family)
+		for part := range slices.Chunk(family, largestFamily) {
+			chooseRoots(part)
+		}
 	}
 }
 

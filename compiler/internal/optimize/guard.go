@@ -22,7 +22,8 @@ const widestFixed = 500
 // A guard collects the conditions under which a shortcut is sound. NaN fails them all.
 type guard struct {
 	bounds []bound
-	fixed  []graph.Node // conditions that init can settle
+	index  map[graph.Node]int // of bounds, by their x
+	fixed  []graph.Node       // conditions that init can settle
 }
 
 // A bound requires low < |x| < high. A low of 0 requires nothing.
@@ -66,10 +67,13 @@ func (g *guard) regroup(factors []algebra.Factor) {
 }
 
 func (g *guard) require(b bound) {
-	if i := slices.IndexFunc(g.bounds, func(other bound) bool { return other.x == b.x }); i >= 0 {
+	if g.index == nil {
+		g.index = map[graph.Node]int{}
+	}
+	if i, ok := g.index[b.x]; ok {
 		g.bounds[i].low, g.bounds[i].high = max(g.bounds[i].low, b.low), min(g.bounds[i].high, b.high)
 	} else {
-		g.bounds = append(g.bounds, b)
+		g.index[b.x], g.bounds = len(g.bounds), append(g.bounds, b)
 	}
 }
 

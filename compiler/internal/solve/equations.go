@@ -31,6 +31,9 @@ const constantTerm = -1
 // trusted to be a good pivot: each is cleared against another row, and the two
 // change places at run time if that keeps the multiplier within 1.
 func Equations(residuals, x []graph.Node) ([]graph.Node, error) {
+	if Effort(x, residuals...) > MaxEffort {
+		return nil, errTooMuchEffort
+	}
 	form := algebra.AffineIn(x...)
 	var rows []row
 	for _, residual := range residuals {

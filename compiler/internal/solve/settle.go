@@ -34,22 +34,31 @@ func (s *Solver) Settle(system System, start Values, duration graph.Node) Values
 	}
 	settled, atStart := Values{}, graph.Substitution(start)
 	for _, block := range system.with(graph.Substitution(held)).blocks() {
+		if !s.afford(block) {
+			break
+		}
 		values, err := settleBlock(block, duration)
 		if err == nil {
-			values, err = foldIfKnown(graph.Map(values, atStart), duration)
+			values, err = s.foldIfKnown(graph.Map(values, atStart), duration)
 		}
 		maps.Copy(settled, s.assign(block, values, err))
 	}
 	return settled
 }
 
+// Starts that take a mechanism more operations than this to find are left to the generated code.
+const mostFoldingSteps = 50_000_000
+
 // foldIfKnown runs at compile time what needs no input, and so finds failures early.
-func foldIfKnown(values []graph.Node, duration graph.Node) ([]graph.Node, error) {
+func (s *Solver) foldIfKnown(values []graph.Node, duration graph.Node) ([]graph.Node, error) {
 	if slices.ContainsFunc(values, func(n graph.Node) bool { return n.Uses() != 0 }) {
 		return values, nil
 	}
-	numbers := graph.Evaluate(nil, values...)
+	numbers, steps := graph.EvaluateWithin(mostFoldingSteps-s.folded, values...)
+	s.folded += steps
 	switch {
+	case numbers == nil:
+		return values, nil
 	case !slices.ContainsFunc(numbers, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }):
 		return each(len(numbers), func(i int) graph.Node { return graph.Const(numbers[i]) }), nil
 	case duration.IsNone():

@@ -49,6 +49,10 @@ type Solver struct {
 	Blocks      []Block
 	Relaxations []Relaxation
 	Failures    []Failure
+
+	effort   int
+	folded   int64                  // operations run at compile time
+	recorded map[graph.Node][]Block // by their first rate
 }
 
 var errNoise = errors.New("white noise must enter a rate linearly: as a term, times factors that hold no noise")
@@ -57,7 +61,9 @@ var errNoise = errors.New("white noise must enter a rate linearly: as a term, ti
 func (s *Solver) Step(system System, dt graph.Node) Values {
 	next := Values{}
 	for _, block := range system.blocks() {
-		maps.Copy(next, s.stepByRegime(block, dt))
+		if s.afford(block) {
+			maps.Copy(next, s.stepByRegime(block, dt))
+		}
 	}
 	return next
 }
@@ -74,6 +80,9 @@ func (s *Solver) stepByRegime(block System, dt graph.Node) Values {
 	}
 	regime, next := read[i], Values{}
 	for k := range s.Regimes[regime] {
+		if s.isExhausted() {
+			return nil
+		}
 		index := graph.Const(float64(k))
 		stepped := graph.Substitution(s.Step(block.with(graph.Substitution(Values{regime: index})), dt))
 		for _, x := range block.Variables {
@@ -130,8 +139,11 @@ func (s *Solver) record(block Block) {
 	same := func(b Block) bool {
 		return slices.Equal(b.Variables, block.Variables) && slices.Equal(b.Rates, block.Rates)
 	}
-	if !slices.ContainsFunc(s.Blocks, same) {
-		s.Blocks = append(s.Blocks, block)
+	if s.recorded == nil {
+		s.recorded = map[graph.Node][]Block{}
+	}
+	if key := block.Rates[0]; !slices.ContainsFunc(s.recorded[key], same) {
+		s.Blocks, s.recorded[key] = append(s.Blocks, block), append(s.recorded[key], block)
 	}
 }
 
@@ -154,6 +166,9 @@ func (s System) isNoisy() bool {
 // eulerMaruyama takes each noise input from meaning white noise to meaning a unit normal.
 func eulerMaruyama(block System, dt graph.Node) ([]graph.Node, error) {
 	noise := graph.Inputs(graph.Noise, block.Rates...)
+	if Effort(noise, block.Rates...)+len(noise)*len(block.Rates) > MaxEffort {
+		return nil, errTooMuchEffort
+	}
 	form, next := algebra.AffineIn(noise...), slices.Clone(block.Variables)
 	for i, rate := range block.Rates {
 		f := form(rate)

@@ -4,6 +4,7 @@
 package solve
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -39,11 +40,22 @@ func (s System) blocks() []System {
 		}
 		return x
 	}
-	for i, x := range s.Variables {
-		for _, y := range graph.Inputs(kinds, s.Rates[i]) {
-			if !leader[y].IsNone() {
-				leader[find(y)] = find(x)
+	// join unites the variables that a node reads, and returns one of them.
+	join := graph.Memo(func(join func(graph.Node) graph.Node, n graph.Node) (member graph.Node) {
+		if !n.Uses().Has(kinds) || !leader[n].IsNone() {
+			return leader[n]
+		}
+		for _, arg := range n.Args() {
+			if y := join(arg); !y.IsNone() {
+				member = cmp.Or(member, y)
+				leader[find(y)] = find(member)
 			}
+		}
+		return member
+	})
+	for i, x := range s.Variables {
+		if y := join(s.Rates[i]); !y.IsNone() {
+			leader[find(y)] = find(x)
 		}
 	}
 	var blocks []System
@@ -126,31 +138,18 @@ func (l linear) flowWeights(rates []graph.Node) []float64 {
 // make every correction 0, and so pass for convergence.
 func jacobian(rates, x []graph.Node) matrix {
 	m := make(matrix, len(rates))
-	for i := range m {
-		m[i] = map[int]graph.Node{}
-	}
-	derivatives := make(map[graph.Node]func(graph.Node) graph.Node, len(x))
-	for _, variable := range x {
-		derivatives[variable] = algebra.Derivative(variable)
-	}
-	varies := graph.Dependence(x...)
+	gradient, varies := algebra.Gradient(x...), graph.Dependence(x...)
+	isSteep := graph.Memo(func(recur func(graph.Node) bool, n graph.Node) bool {
+		return varies(n) && (hasVerticalTangent(n) || slices.ContainsFunc(n.Args(), recur))
+	})
 	for i, rate := range rates {
-		var read []graph.Node
-		steep := false
-		graph.Walk([]graph.Node{rate}, func(n graph.Node) bool {
-			if derivatives[n] != nil {
-				read = append(read, n)
-			}
-			steep = steep || varies(n) && hasVerticalTangent(n)
-			return varies(n)
-		})
-		for _, variable := range read {
-			entry := derivatives[variable](rate)
-			if steep {
+		m[i] = map[int]graph.Node{}
+		for j, entry := range gradient(rate) {
+			if isSteep(rate) {
 				entry = graph.Select(graph.Apply(graph.OpIsFinite, entry), entry, zero)
 			}
 			if !entry.Is(0) {
-				m[i][slices.Index(x, variable)] = entry
+				m[i][j] = entry
 			}
 		}
 	}
