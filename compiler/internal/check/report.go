@@ -32,10 +32,15 @@ func (c *checker) warnf(at source.Span, format string, args ...any) *diag.Diagno
 	return c.diags.Warnf(at, format, args...)
 }
 
+// stillSuggests bounds the search for hints, for many errors among many names.
+func (c *checker) stillSuggests() bool {
+	const mostCompared = 200_000
+	return c.errors <= MaxErrors && c.compared <= mostCompared
+}
+
 // suggest hints at the candidate that name may be a slip for, and reports whether there is one.
 func (c *checker) suggest(d *diag.Diagnostic, name string, candidates iter.Seq[string]) bool {
-	const mostCompared = 200_000 // for many errors among many names
-	if c.errors > MaxErrors || c.compared > mostCompared {
+	if !c.stillSuggests() {
 		return false
 	}
 	names := slices.Collect(candidates)

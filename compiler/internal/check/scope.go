@@ -193,6 +193,9 @@ func (c *checker) unknownName(s *scope, name *syntax.Name) {
 		return
 	}
 	d := c.errorf(name.At, "unknown name `%s`", name.Text)
+	if !c.stillSuggests() {
+		return
+	}
 	var stateField bool
 	if state := s.block.values["state"]; state != nil {
 		if r, ok := state.value.(*record); ok {
