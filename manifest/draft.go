@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"arbpkg/internal/atomicfile"
@@ -37,8 +36,10 @@ func (d *Draft) Manifest() *Manifest { return d.manifest }
 // Set adds a dependency, or replaces the one with its key. It needs no spans.
 func (d *Draft) Set(dependency Dependency) error {
 	key, value := dependency.Key.Value, dependency.value()
-	if strings.ContainsRune(value, utf8.RuneError) {
-		return fmt.Errorf("%s cannot hold %s, which is not UTF-8", FileName, value)
+	for _, s := range []String{dependency.Path, dependency.Git, dependency.Tag, dependency.Branch, dependency.Subdir} {
+		if !utf8.ValidString(s.Value) {
+			return fmt.Errorf("%s cannot hold %q, which is not UTF-8", FileName, s.Value)
+		}
 	}
 	e := editor{data: d.data}
 	e.set(key, value)
