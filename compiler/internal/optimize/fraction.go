@@ -155,6 +155,6 @@ func (r *rewriter) relaxExactly(x, n, d, push, rest graph.Node) graph.Node {
 	if push.Is(0) {
 		return graph.Mul(x, graph.Apply(graph.OpNearExp2, t))
 	}
-	gap := graph.Sub(x, r.guard.divide(push, graph.Mul(n, rest)))
-	return graph.Add(x, graph.Mul(gap, graph.Apply(graph.OpNearExp2m1, t)))
+	goal := r.guard.divide(push, graph.Mul(n, rest))
+	return graph.Sub(graph.Mul(x, graph.Apply(graph.OpNearExp2, t)), graph.Mul(goal, graph.Apply(graph.OpNearExp2m1, t)))
 }
