@@ -21,6 +21,9 @@ func (fn *function) run(k kernel.Kernel) string {
 
 // evaluate computes nodes, and returns the variables that then hold the values of k.
 func (fn *function) evaluate(k kernel.Kernel, nodes []graph.Node) []string {
+	if fn.isTable {
+		return fn.tabulate(k)
+	}
 	position := make(map[graph.Node]int, len(nodes))
 	for i, n := range nodes {
 		position[n] = i + 1

@@ -31,7 +31,7 @@ var arborKinds = map[model.Class]string{
 // A file is what the skeleton is filled with.
 type file struct {
 	Name, Kind, Fingerprint string
-	Linear                  bool
+	Linear, HasKernelTables bool
 	Init, Event, Post       string
 	FieldTables             []fieldTable
 	Ions                    []kernel.Ion

@@ -29,6 +29,40 @@ func TestKernelsAgreeWithInterpreter(t *testing.T) {
 	cctest.Each(t, func(t *testing.T, target cctest.Target) { runTrials(t, target, trials) })
 }
 
+func TestTablesAgreeWithInterpreter(t *testing.T) {
+	trials, long := slices.Concat(layoutTrials(), expressionTrials(t)), map[*kernel.Program]*kernel.Program{}
+	for i, old := range trials {
+		if long[old.Program] == nil {
+			long[old.Program] = lengthened(old.Program)
+			if text, _ := cgen.Print(long[old.Program]); bytes.Contains(text, []byte("state_vars[0]")) {
+				t.Fatalf("a kernel of %s is still code", old.Program.Name)
+			}
+		}
+		c := *old.Case
+		c.Program = long[old.Program]
+		trials[i].Case = &c
+	}
+	targets := cctest.Targets()
+	for _, target := range []cctest.Target{targets[0], targets[len(targets)-1]} {
+		runTrials(t, target, trials)
+	}
+}
+
+// lengthened returns p with the same results, but with kernels too long to be code.
+func lengthened(p *kernel.Program) *kernel.Program {
+	chain := graph.Input(graph.TimeStep, "")
+	for range 3000 {
+		chain = graph.Abs(chain)
+	}
+	long := *p
+	for _, k := range long.Kernels() {
+		*k = k.WithValues(graph.Map(k.Values(), func(value graph.Node) graph.Node {
+			return graph.Select(graph.Lt(chain, graph.Const(0)), chain, value)
+		}))
+	}
+	return &long
+}
+
 func TestOlderABI(t *testing.T) {
 	t.Parallel()
 	runTrials(t, cctest.Targets()[0], layoutTrials(), "-DARBPKG_ABI=6")

@@ -32,7 +32,11 @@ func (d dialect) call(name string) string {
 // A function is the body of one kernel, as it is being printed.
 type function struct {
 	dialect
-	file *file
+	file  *file
+	roots []graph.Node // the kernel's values, then any further nodes to compute
+
+	isTable      bool
+	storesStates string // for a table, the statement that does so
 
 	preamble        strings.Builder // pointers, read once since stores might alias *pp
 	body            strings.Builder
@@ -50,7 +54,7 @@ type function struct {
 
 func (f *file) newFunction(d dialect, roots []graph.Node) *function {
 	fn := &function{
-		dialect: d, file: f, depth: 1, lanes: "VW",
+		dialect: d, file: f, roots: roots, isTable: isTooLong(d, roots), depth: 1, lanes: "VW",
 		taken: map[string]int{}, declared: map[string]string{}, located: map[index]string{}, values: map[graph.Node]value{},
 	}
 	fn.uniform = graph.Memo(func(recur func(graph.Node) bool, n graph.Node) bool {
@@ -59,6 +63,9 @@ func (f *file) newFunction(d dialect, roots []graph.Node) *function {
 		}
 		return n.Op() != graph.OpCarried && !slices.ContainsFunc(n.Args(), func(arg graph.Node) bool { return !recur(arg) })
 	})
+	if fn.isTable {
+		return fn
+	}
 	fn.countUses(roots)
 	fn.compute(slices.DeleteFunc(graph.Order(roots...), func(n graph.Node) bool { return !fn.uniform(n) }))
 	return fn

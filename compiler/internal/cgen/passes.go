@@ -84,7 +84,10 @@ func (fn *function) planPasses(roots []graph.Node) []pass {
 
 // openPasses prints all passes but the last and opens that one. It returns the nodes left to compute.
 func (fn *function) openPasses(roots []graph.Node) []graph.Node {
-	passes := fn.planPasses(roots)
+	passes := []pass{{}}
+	if !fn.isTable {
+		passes = fn.planPasses(roots)
+	}
 	if len(passes) == 1 {
 		fn.openVectors("k = 0", "width")
 		return passes[0].computes

@@ -15,6 +15,9 @@ type place struct {
 	index index  // into a shared array; zero for one of the mechanism's own
 
 	uniform bool // the same for all instances
+
+	field  string // for one of the mechanism's fields, the operation by which a table reads it
+	number int    // and which of its kind it is
 }
 
 // An index is an array that leads from instances to entries of shared arrays.
@@ -30,16 +33,19 @@ func (f *file) findPlace(_ func(graph.Node) place, input graph.Node) place {
 	field := func(fields []kernel.Field) int {
 		return slices.IndexFunc(fields, func(field kernel.Field) bool { return field.Name == input.Name() })
 	}
+	own := func(prefix, field, array string, number int) place {
+		return place{name: prefix + name, array: fmt.Sprintf("pp->%s[%d]", array, number), uniform: field == "global", field: field, number: number}
+	}
 	switch kind := input.Uses(); kind {
 	case graph.Parameter:
 		if i := field(f.program.Globals); i >= 0 {
-			return place{name: "global_" + name, array: fmt.Sprintf("pp->globals[%d]", i), uniform: true}
+			return own("global_", "global", "globals", i)
 		}
-		return place{name: "param_" + name, array: fmt.Sprintf("pp->parameters[%d]", field(f.program.Parameters))}
+		return own("param_", "parameter", "parameters", field(f.program.Parameters))
 	case graph.State:
-		return place{name: "state_" + name, array: fmt.Sprintf("pp->state_vars[%d]", field(f.program.States))}
+		return own("state_", "state", "state_vars", field(f.program.States))
 	case graph.Noise:
-		return place{name: "noise_" + name, array: fmt.Sprintf("pp->random_numbers[%d]", slices.Index(f.Noise, input.Name()))}
+		return own("noise_", "noise", "random_numbers", slices.Index(f.Noise, input.Name()))
 	case graph.Weight:
 		return place{name: "weight", array: "pp->weight"}
 	case graph.TimeStep:

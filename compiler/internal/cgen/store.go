@@ -21,8 +21,12 @@ func (s sharedStore) operator() string {
 
 func (fn *function) storeAll(k kernel.Kernel, results []string) {
 	var shared []sharedStore
+	if fn.storesStates != "" {
+		fn.line("%s", fn.storesStates)
+	}
 	for i, store := range k {
 		switch p := fn.file.place(store.To); {
+		case fn.isTable && p.field != "":
 		case fn.dialect == scalar:
 			fn.line("%s %s %s;", fn.element(p), sharedStore{adds: store.Adds()}.operator(), results[i])
 		case p.index == index{} && fn.keepsOtherLanes:

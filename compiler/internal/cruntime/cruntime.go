@@ -5,6 +5,7 @@
 //	arbpkg_math.h    elementary functions of those vectors
 //	arbpkg_near.h    quicker exponentials, for arguments known to be moderate
 //	arbpkg_kernel.h  all of these, and access to the arrays that mechanisms share
+//	arbpkg_table.h   that, and the running of kernels that are too long to be code
 //	arbpkg_scalar.h  the same operations on one double
 //
 // They are C11 with the vector extensions of GCC and Clang. They include no
