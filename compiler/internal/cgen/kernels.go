@@ -71,7 +71,7 @@ func (f *file) vectors(name string, k kernel.Kernel, holds graph.Node) string {
 	roots := append(k.Values(), holds)
 	fn := f.newFunction(vector, roots)
 	fn.line("const long width = pp->width;")
-	results := fn.evaluate(k, fn.openPasses(roots))
+	results := fn.evaluate(k, fn.openPasses(k.Values()))
 	fn.fallBack(name, holds, "v_any(v_and(v_not(%s), v_first(lanes)))")
 	return fn.finish(k, results)
 }
