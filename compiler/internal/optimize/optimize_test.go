@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -219,6 +220,8 @@ func TestWorkGrowsInStepWithSize(t *testing.T) {
 		perNode := func(size int) float64 {
 			result := lowered(t, density(t, c.body(size)), solve.Stable)
 			nodes := len(graph.Order(result.Program.Advance.Values()...))
+			// A collection would drop interned nodes, and making them again would count.
+			defer debug.SetGCPercent(debug.SetGCPercent(-1))
 			return testing.AllocsPerRun(1, func() { Program(result.Program, result.Relaxations) }) / float64(nodes)
 		}
 		if small, large := perNode(c.small), perNode(c.large); large > 1.5*small {

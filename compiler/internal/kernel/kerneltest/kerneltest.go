@@ -138,18 +138,30 @@ func (c *Case) Interpret() Arrays {
 
 // interpreter returns a function that runs a kernel for instance k.
 func (c *Case) interpreter(stores kernel.Kernel, arrays Arrays) func(k int, event float64) {
+	cells := map[graph.Node]*float64{}
+	run := stores.Bind(func(input graph.Node) *float64 {
+		if cells[input] == nil {
+			cells[input] = new(float64)
+		}
+		return cells[input]
+	})
 	return func(k int, event float64) {
-		stores.Bind(func(input graph.Node) *float64 {
+		for input, cell := range cells {
 			switch kind := input.Uses(); {
 			case kind == graph.Event:
-				return &event
+				*cell = event
 			case kind == graph.Multiplicity && c.Multiplicity == nil:
-				return new(1.0)
+				*cell = 1
 			case kind == graph.Multiplicity:
-				return new(float64(c.Multiplicity[k]))
+				*cell = float64(c.Multiplicity[k])
+			default:
+				*cell = *c.entry(arrays, input, k)
 			}
-			return c.entry(arrays, input, k)
-		})()
+		}
+		run()
+		for _, store := range stores {
+			*c.entry(arrays, store.To, k) = *cells[store.To]
+		}
 	}
 }
 
