@@ -138,7 +138,7 @@ func (e *explainer) assignment(to, value graph.Node) Equation {
 		return Equation{v.Name, "(computed; too long to show)", label}
 	}
 	x, isConstant := value.Const()
-	if i := slices.IndexFunc(e.States, func(s model.State) bool { return s.Value() == to && s.Regimes != nil }); i >= 0 && isConstant {
+	if i := slices.IndexFunc(e.States, func(s model.State) bool { return s.Regimes != nil && s.Value() == to }); i >= 0 && isConstant {
 		return Equation{strings.TrimPrefix(v.Name, "_"), regimeName(e.States[i], int(x)), ""}
 	}
 	if isConstant && to.Uses() == graph.Parameter && !e.report.Plain && x-x == 0 {

@@ -132,10 +132,13 @@ func (t term) times(u term, power int) term {
 // highestPower bounds the powers that a term holds itself.
 const highestPower = 32
 
-// isSound reports whether t has kept within the range of numbers and powers.
+// mostFactors bounds a term, since each step of a long product copies it.
+const mostFactors = 64
+
+// isSound reports whether t has kept within the range of numbers, powers and factors.
 func (t term) isSound() bool {
 	size := math.Abs(t.coefficient)
-	return 1e-200 < size && size < 1e200 &&
+	return 1e-200 < size && size < 1e200 && len(t.factors) <= mostFactors &&
 		!slices.ContainsFunc(t.factors, func(f factor) bool { return max(f.power, -f.power) > highestPower })
 }
 

@@ -102,9 +102,15 @@ func (z *simplifier) apply(n graph.Node) sum {
 	return z.atom(n.Op(), graph.Node{}, args...).sum()
 }
 
+// longestSum is the number of terms after which a sum goes into parentheses, since each addition copies it.
+const longestSum = 200
+
 // summands returns the terms of n, without parentheses that only a sign stands before.
 func (z *simplifier) summands(n graph.Node) sum {
 	s := z.terms(n)
+	if len(s) > longestSum {
+		return sum{z.asTerm(s)}
+	}
 	if len(s) == 1 && s[0].isBare() && len(s[0].factors) == 1 && s[0].factors[0].op == graph.OpAdd {
 		if expanded, ok := expand(s); ok {
 			return expanded

@@ -92,6 +92,9 @@ func (t *text) startsWithUnit() bool {
 // worthNaming is the length from which a repeated part gets a name.
 const worthNaming = 20
 
+// longestPart is the length from which any part gets a name, since each level of nesting copies its parts.
+const longestPart = 2000
+
 // layOut returns t, after a `let` for each long part that it needs more than once.
 func (t *text) layOut(taken []string) string {
 	l := layout{uses: map[*text]int{}, written: map[*text]written{}, taken: taken}
@@ -148,7 +151,7 @@ func (l *layout) write(t *text) written {
 	}
 	w := written{b.String(), t.level}
 	length := utf8.RuneCountInString(w.text)
-	if t.shareable && len(t.parts) > 1 && length > worthNaming/2 && (l.uses[t]-1)*length >= worthNaming {
+	if t.shareable && len(t.parts) > 1 && length > worthNaming/2 && ((l.uses[t]-1)*length >= worthNaming || length > longestPart) {
 		name := l.newName()
 		l.lets.WriteString("let " + name + " = " + w.text + "; ")
 		w = written{name, operandLevel}
