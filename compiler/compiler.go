@@ -7,6 +7,8 @@ package compiler
 
 import (
 	"io/fs"
+	"maps"
+	"slices"
 
 	"arbpkg/compiler/internal/check"
 	"arbpkg/compiler/internal/cruntime"
@@ -41,17 +43,19 @@ type Package struct {
 type Program struct {
 	checked    *check.Program
 	packages   map[*Package]*check.Package
+	order      []*Package // the keys of packages, as first met
 	mechanisms map[*Package][]*model.Mechanism
 }
 
 // Check reads root and its dependencies. Even after errors, the Program holds
-// the mechanisms that are sound.
+// the mechanisms that are sound, but reading ends at a source that grows too large.
 func Check(root *Package) (*Program, Diagnostics) {
 	p := &Program{packages: map[*Package]*check.Package{}, mechanisms: map[*Package][]*model.Mechanism{}}
 	var diagnostics Diagnostics
 	p.checked, diagnostics = check.Check(p.decode(root))
-	for pkg, decoded := range p.packages {
-		p.mechanisms[pkg] = addNMODL(p.checked.Mechanisms(decoded), pkg, pkg == root, &diagnostics)
+	reader := nmodlReader{diagnostics: &diagnostics, stopped: diag.HasOversize(diagnostics)}
+	for _, pkg := range p.order {
+		p.mechanisms[pkg] = reader.add(p.checked.Mechanisms(p.packages[pkg]), pkg, pkg == root)
 	}
 	for _, m := range p.Mechanisms(root) {
 		warnOfTakenName(m.model, &diagnostics)
@@ -64,14 +68,14 @@ func (p *Program) decode(pkg *Package) *check.Package {
 		return decoded
 	}
 	decoded := &check.Package{Name: pkg.Name, Dependencies: map[string]*check.Package{}}
-	p.packages[pkg] = decoded
+	p.packages[pkg], p.order = decoded, append(p.order, pkg)
 	for _, s := range pkg.Sources {
 		if !isNMODL(s) {
 			decoded.Files = append(decoded.Files, source.NewFile(s.Path, s.Data))
 		}
 	}
-	for key, dependency := range pkg.Dependencies {
-		decoded.Dependencies[key] = p.decode(dependency)
+	for _, key := range slices.Sorted(maps.Keys(pkg.Dependencies)) {
+		decoded.Dependencies[key] = p.decode(pkg.Dependencies[key])
 	}
 	return decoded
 }

@@ -13,22 +13,29 @@ import (
 
 func isNMODL(s Source) bool { return filepath.Ext(s.Path) == ".mod" }
 
-// addNMODL returns the mechanisms of a package's NMODL files together with those that it has already.
-func addNMODL(mechanisms []*model.Mechanism, pkg *Package, warn bool, diagnostics *Diagnostics) []*model.Mechanism {
+// An nmodlReader reads files until one grows too large, so that the cost of refusals does not add up.
+type nmodlReader struct {
+	diagnostics *Diagnostics
+	stopped     bool
+}
+
+// add returns the mechanisms of a package's NMODL files together with those that it has already.
+func (r *nmodlReader) add(mechanisms []*model.Mechanism, pkg *Package, warn bool) []*model.Mechanism {
 	byPath := func(a, b Source) int { return cmp.Compare(a.Path, b.Path) }
 	for _, s := range slices.SortedStableFunc(slices.Values(pkg.Sources), byPath) {
-		if !isNMODL(s) {
+		if !isNMODL(s) || r.stopped {
 			continue
 		}
 		m, faults := nmodl.Check(source.NewFile(s.Path, s.Data))
-		*diagnostics = append(*diagnostics, slices.DeleteFunc(faults, func(d *diag.Diagnostic) bool { return d.Severity != diag.Error && !warn })...)
+		r.stopped = diag.HasOversize(faults)
+		*r.diagnostics = append(*r.diagnostics, slices.DeleteFunc(faults, func(d *diag.Diagnostic) bool { return d.Severity != diag.Error && !warn })...)
 		if m == nil {
 			continue
 		}
 		if i := slices.IndexFunc(mechanisms, func(other *model.Mechanism) bool { return other.Name == m.Name }); i >= 0 {
 			first := mechanisms[i].At
 			line, _ := first.File.Position(first.Start)
-			diagnostics.Errorf(m.At, "mechanism %q is defined twice", m.Name).Hint("it is also defined at %s:%d", first.File.Path, line)
+			r.diagnostics.Errorf(m.At, "mechanism %q is defined twice", m.Name).Hint("it is also defined at %s:%d", first.File.Path, line)
 		} else {
 			mechanisms = append(mechanisms, m)
 		}

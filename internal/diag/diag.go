@@ -30,6 +30,20 @@ type Diagnostic struct {
 	Excerpt  string   `json:"excerpt,omitempty"`
 	Message  string   `json:"message"`
 	Hints    []string `json:"hints,omitempty"`
+
+	oversize bool
+}
+
+// Oversize marks d as a refusal for size, and returns it. Finding one takes
+// long, so callers look no further after the first.
+func Oversize(d *Diagnostic) *Diagnostic {
+	d.oversize = true
+	return d
+}
+
+// HasOversize reports whether l holds a refusal for size.
+func HasOversize(l List) bool {
+	return slices.ContainsFunc(l, func(d *Diagnostic) bool { return d.oversize })
 }
 
 // Errorf returns an error located at a span, which may be zero.

@@ -1,10 +1,12 @@
 package project
 
 import (
+	"cmp"
 	"context"
 	"path/filepath"
 	"runtime"
 	"slices"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -69,7 +71,7 @@ func (c *Checked) Compile(ctx context.Context, catalogue manifest.Catalogue, job
 	}
 	result := &Catalogue{Diagnostics: slices.Concat(c.ofSources, c.Diagnostics[before:]).Sorted()}
 	for _, v := range members {
-		result.Mechanisms = append(result.Mechanisms, c.compiled[v].code)
+		result.Mechanisms = append(result.Mechanisms, c.code(v))
 	}
 	return result, nil
 }
@@ -100,7 +102,12 @@ func (c *Checked) Mechanism(ctx context.Context, name string) (*compiler.Compile
 		return nil, nil
 	}
 	err := c.compile(ctx, []variant{v}, 1)
-	return c.compiled[v].code, err
+	return c.code(v), err
+}
+
+// code returns nil for a variant that has errors, or that was not tried after a refusal for size.
+func (c *Checked) code(v variant) *compiler.Compiled {
+	return cmp.Or(c.compiled[v], &compilation{}).code
 }
 
 // Instance is like Mechanism, but for the interpreter. The name was written at
@@ -159,11 +166,19 @@ func (c *Checked) inCatalogues() []variant {
 	return all
 }
 
-// compile puts the variants in c.compiled. Its error is an interruption or a bug.
+// compile puts the variants in c.compiled, until something is too large, so
+// that the cost of refusals does not add up. Its error is an interruption or a bug.
 func (c *Checked) compile(ctx context.Context, variants []variant, jobs int) error {
+	if diag.HasOversize(c.ofSources) {
+		return nil
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(jobs)
+	var refused atomic.Bool
 	for _, v := range variants {
+		if refused.Load() {
+			break
+		}
 		if c.compiled[v] != nil {
 			continue
 		}
@@ -173,12 +188,18 @@ func (c *Checked) compile(ctx context.Context, variants []variant, jobs int) err
 			if ctx.Err() == nil {
 				result.code, result.diagnostics = v.mechanism.Compile(compiler.Options{Integrator: v.integrator})
 			}
+			if diag.HasOversize(result.diagnostics) {
+				refused.Store(true)
+			}
 			return ctx.Err()
 		}))
 	}
 	err := group.Wait()
 	for _, v := range variants {
-		c.Diagnostics = append(c.Diagnostics, c.compiled[v].diagnostics...)
+		found := c.compiled[v].diagnostics
+		if c.Diagnostics = append(c.Diagnostics, found...); diag.HasOversize(found) {
+			break // which of the later ones were tried depends on timing
+		}
 	}
 	return err
 }

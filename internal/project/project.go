@@ -124,10 +124,13 @@ func readSources(m *manifest.Manifest, files []string) (sources []compiler.Sourc
 	total := 0
 	for _, file := range files {
 		data, err := readSource(filepath.Join(m.Dir, file))
-		if total += len(data); total > maxPackageSize {
-			return nil, fmt.Errorf("cannot read %s: with it, the package's sources pass the limit of %d MiB", m.ShownPath(file), maxPackageSize>>20)
-		}
-		if err != nil {
+		start := source.NewFile(m.ShownPath(file), nil).Span(0, 0)
+		switch total += len(data); {
+		case len(data) > maxSourceSize:
+			return nil, diag.Errorf(start, "this file is larger than the limit of %d MiB", maxSourceSize>>20)
+		case total > maxPackageSize:
+			return nil, diag.Errorf(start, "with this file, the package's sources pass the limit of %d MiB", maxPackageSize>>20)
+		case err != nil:
 			errs = append(errs, fmt.Errorf("cannot read %s: %w", m.ShownPath(file), err))
 		}
 		sources = append(sources, compiler.Source{Path: m.ShownPath(file), Data: data})
@@ -141,11 +144,7 @@ func readSource(path string) ([]byte, error) {
 		return nil, errors.Unwrap(err)
 	}
 	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, maxSourceSize+1))
-	if len(data) > maxSourceSize {
-		return nil, fmt.Errorf("it is larger than the limit of %d MiB", maxSourceSize>>20)
-	}
-	return data, err
+	return io.ReadAll(io.LimitReader(f, maxSourceSize+1))
 }
 
 func (p *Project) addInputs(m *manifest.Manifest, files []string) {

@@ -32,7 +32,7 @@ const (
 	MaxSteps = 400_000
 	// MaxSharedSteps and StepsPerByte bound that work in all sources together, so
 	// that many interfaces cannot each call a function that nearly reaches MaxSteps.
-	MaxSharedSteps = 1_000_000
+	MaxSharedSteps = 600_000
 	StepsPerByte   = 20
 	// MaxDepth bounds the nesting of expressions, through all calls and imports.
 	MaxDepth = 20_000
@@ -199,12 +199,12 @@ func (c *checker) checkLibrary(lib *library) {
 // spend counts work against MaxSteps, and reports whether to go on.
 func (c *checker) spend(steps int, at source.Span) bool {
 	if c.steps += steps; c.steps > MaxSteps && !c.exhausted {
-		c.errorf(cmp.Or(c.mode.call, at), "this grows too large: working out calls and records takes over %d steps", MaxSteps).
+		diag.Oversize(c.errorf(cmp.Or(c.mode.call, at), "this grows too large: working out calls and records takes over %d steps", MaxSteps)).
 			Hint("every call is replaced by the body of its function")
 		c.exhausted = true
 	}
 	if c.allSteps += steps; c.allowance > 0 && c.allSteps > MaxSharedSteps+c.allowance && !c.exhausted {
-		c.errorf(cmp.Or(c.mode.call, at), "the sources together grow too large: working out calls and records takes over %d steps", MaxSharedSteps+c.allowance).
+		diag.Oversize(c.errorf(cmp.Or(c.mode.call, at), "the sources together grow too large: working out calls and records takes over %d steps", MaxSharedSteps+c.allowance)).
 			Hint("every call is replaced by the body of its function")
 		c.exhausted = true
 	}

@@ -217,6 +217,7 @@ func (c *checker) unknownName(s *scope, name *syntax.Name) {
 		fallthrough
 	default:
 		c.suggest(d, name.Text, s.names())
+		c.compared += len(s.block.values) // listing those in scope goes through them all
 	}
 }
 

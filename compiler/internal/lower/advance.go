@@ -107,7 +107,7 @@ func (l *lowering) reportStepFailures() {
 		if i := slices.IndexFunc(l.States, func(s model.State) bool { return s.Value() == failure.Variables[0] }); i >= 0 {
 			at = l.States[i].At
 		}
-		l.diagnostics.Errorf(at, "%s: %v", names(failure.Variables), failure.Reason)
+		l.report(at, failure)
 	}
 }
 

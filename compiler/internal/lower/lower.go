@@ -18,6 +18,7 @@ import (
 	"arbpkg/compiler/internal/model"
 	"arbpkg/compiler/internal/solve"
 	"arbpkg/internal/diag"
+	"arbpkg/internal/source"
 )
 
 var (
@@ -71,7 +72,9 @@ func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List)
 	l.rememberEdges()
 	current, unmerged := l.lowerCurrents(), l.obstacleToMerging()
 	l.program.Linear = unmerged == ""
-	l.lowerInit()
+	if l.lowerInit(); diag.HasOversize(l.diagnostics) {
+		return nil, l.diagnostics
+	}
 	l.lowerAdvance()
 	l.program.Event, l.program.Post = l.stores(l.handle(model.OnEvent)), l.stores(l.handle(model.OnPost))
 	if l.diagnostics.HasErrors() {
@@ -92,7 +95,7 @@ func Lower(m *model.Mechanism, integrator solve.Integrator) (*Result, diag.List)
 }
 
 // MaxKernelSize bounds the operations in all kernels of a mechanism, and so the work of the C compiler.
-const MaxKernelSize = 250_000
+const MaxKernelSize = solve.MaxCode
 
 func (l *lowering) checkKernelSize() {
 	size := 0
@@ -100,7 +103,7 @@ func (l *lowering) checkKernelSize() {
 		size += graph.Size(k.Values()...)
 	}
 	if size > MaxKernelSize {
-		l.diagnostics.Errorf(l.At, "%s is too large: its code would have over %d operations", l.Name, MaxKernelSize).
+		diag.Oversize(l.diagnostics.Errorf(l.At, "%s is too large: its code would have over %d operations", l.Name, MaxKernelSize)).
 			Hint("divide it into several mechanisms, or couple fewer of its states")
 	}
 }
@@ -116,7 +119,7 @@ func (l *lowering) lowerInit() {
 			values[state] = value
 		}
 		for _, failure := range l.takeFailures() {
-			l.diagnostics.Errorf(settling.At, "%s: %v", names(failure.Variables), failure.Reason)
+			l.report(settling.At, failure)
 		}
 	}
 	values = l.conclude(values)
@@ -241,6 +244,12 @@ func (l *lowering) takeFailures() []solve.Failure {
 	failures := l.solver.Failures
 	l.solver.Failures = nil
 	return failures
+}
+
+func (l *lowering) report(at source.Span, failure solve.Failure) {
+	if d := l.diagnostics.Errorf(at, "%s: %v", names(failure.Variables), failure.Reason); failure.IsOversize() {
+		diag.Oversize(d)
+	}
 }
 
 // names lists the first few of some inputs for a message.

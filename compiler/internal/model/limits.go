@@ -30,7 +30,7 @@ func (m *Mechanism) CheckSize(diagnostics *diag.List) bool {
 		{"species", MaxSpecies, m.countSpecies},
 	} {
 		if limit.count() > limit.most {
-			diagnostics.Errorf(m.At, "%s is too large: it has over %d %s", m.Name, limit.most, limit.what).
+			diag.Oversize(diagnostics.Errorf(m.At, "%s is too large: it has over %d %s", m.Name, limit.most, limit.what)).
 				Hint("divide it into several mechanisms")
 			return false
 		}

@@ -53,7 +53,9 @@ func Check(file *source.File) (*model.Mechanism, diag.List) {
 	if c.declare(); c.diags.HasErrors() {
 		return nil, c.diags.Sorted()
 	}
-	c.survey()
+	if excess := c.survey(); len(excess) > 0 {
+		return nil, append(c.diags, excess...).Sorted()
+	}
 	r := c.newRun()
 	r.initialise()
 	r.runCalls()
@@ -80,12 +82,14 @@ type checker struct {
 }
 
 // survey learns which variables change after INITIAL, and which have rates.
-func (c *checker) survey() {
+// It keeps its faults to itself, unless it runs out of steps.
+func (c *checker) survey() diag.List {
 	quiet := *c
 	quiet.diags, quiet.reported = nil, map[source.Span]bool{}
 	r := quiet.newRun()
 	r.surveying = true
 	r.runCalls()
+	return slices.DeleteFunc(quiet.diags, func(d *diag.Diagnostic) bool { return !diag.HasOversize(diag.List{d}) })
 }
 
 func (c *checker) errorf(at source.Span, format string, args ...any) *diag.Diagnostic {
@@ -141,7 +145,7 @@ func (r *run) ascend() { r.depth-- }
 
 func (r *run) spend(steps int, at source.Span) bool {
 	if r.steps += steps; r.steps > MaxSteps && !r.exhausted {
-		r.diags.Errorf(at, "this grows too large: writing out calls and loops takes over %d steps", MaxSteps).
+		diag.Oversize(r.diags.Errorf(at, "this grows too large: writing out calls and loops takes over %d steps", MaxSteps)).
 			Hint("every call is replaced by the body of its FUNCTION or PROCEDURE")
 		r.exhausted = true
 	}

@@ -112,3 +112,18 @@ func TestKnownStartsSettleAtCompileTime(t *testing.T) {
 		t.Errorf("failures: %v", f)
 	}
 }
+
+func TestFoldingIsCapped(t *testing.T) {
+	x := graph.Input(graph.State, "x")
+	system := System{Variables: []graph.Node{x}, Rates: []graph.Node{graph.Sub(graph.Const(4), graph.Mul(x, x))}}
+	for _, spent := range []int64{0, mostFoldingSteps - 10} {
+		solver := Solver{folded: spent}
+		steady := solver.Settle(system, Values{x: one}, graph.Node{})[x]
+		if _, isFolded := steady.Const(); isFolded != (spent == 0) {
+			t.Errorf("after %d steps: folded is %v", spent, isFolded)
+		}
+		if got := (at{}).Evaluate(steady)[0]; !(math.Abs(got-2) < 1e-8) {
+			t.Errorf("after %d steps: steady at %v, want 2", spent, got)
+		}
+	}
+}

@@ -51,6 +51,7 @@ type Solver struct {
 	Failures    []Failure
 
 	effort   int
+	code     map[graph.Node]bool    // the operations in all solutions
 	folded   int64                  // operations run at compile time
 	recorded map[graph.Node][]Block // by their first rate
 }
@@ -152,6 +153,7 @@ func (s *Solver) assign(block System, values []graph.Node, err error) Values {
 		s.Failures = append(s.Failures, Failure{block.Variables, err})
 		return nil
 	}
+	s.countCode(block, values)
 	assigned := Values{}
 	for i, x := range block.Variables {
 		assigned[x] = values[i]
