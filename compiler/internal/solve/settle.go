@@ -106,6 +106,14 @@ func steadyFlows(l linear, weights []float64, x []graph.Node) ([]graph.Node, err
 	return graph.Map(values, func(n graph.Node) graph.Node { return graph.Select(sound, n, nan) }), err
 }
 
+// sumInHalves keeps a long sum shallow, since differentiating by each of its terms goes down to that term.
+func sumInHalves(terms []graph.Node) graph.Node {
+	if half := len(terms) / 2; half > 16 {
+		return graph.Add(sumInHalves(terms[:half]), sumInHalves(terms[half:]))
+	}
+	return reduce(terms, graph.Add)
+}
+
 // withoutTotals drops one variable for each conserved total, which keeps the
 // totals exactly and the Jacobian regular. In the reduced system the present
 // values of the variables appear as its start, and the variables themselves
@@ -122,9 +130,12 @@ func (s System) withoutTotals() (reduced problem, restore func([]graph.Node) []g
 		all := slices.Clone(s.Variables)
 		for k, i := range kept {
 			all[i] = values[k]
-			for _, t := range totals {
-				all[t.Own] = graph.Add(all[t.Own], graph.Scale(t.Weights[i], graph.Sub(s.Variables[i], values[k])))
-			}
+		}
+		for _, t := range totals {
+			changes := each(len(kept), func(k int) graph.Node {
+				return graph.Scale(t.Weights[kept[k]], graph.Sub(s.Variables[kept[k]], values[k]))
+			})
+			all[t.Own] = sumInHalves(slices.Insert(changes, 0, all[t.Own]))
 		}
 		return all
 	}
