@@ -9,7 +9,7 @@ import (
 	"arbpkg/compiler/internal/kernel"
 )
 
-// Kernels of more nodes than this are printed as tables, which run a few times
+// Kernels of more nodes than this are printed as tables, which run several times
 // slower than code but take the C compiler next to no time.
 const (
 	longestHotCode   = 3000
