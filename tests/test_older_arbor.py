@@ -22,7 +22,7 @@ def older(request, arbpkg, tmp_path_factory):
     venv = REPOSITORY / f".venv-arbor-{version}"
     if not (venv / "installed").exists():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop(f"Arbor {version} is missing: run `make {venv.name}/installed`, perhaps with OLDER_PYTHON=python3.11")
+        stop(f"Arbor {version} is missing: run `make {venv.name}/installed`; try OLDER_PYTHON=python3.11")
     model = copy_package(TESTS / "models" / "older_arbor", tmp_path_factory.mktemp("older"))
     activated = {"VIRTUAL_ENV": str(venv), "ARBPKG_ARBOR": "", "PYTHONPATH": ""}
     built = Arbpkg(arbpkg.program, arbpkg.environment | activated).run(model, "build")

@@ -108,7 +108,7 @@ def test_wheel_has_the_commands_version_and_suits_any_python(wheel, installed):
 def test_install_from_source(scheme, checkout, model, tmp_path):
     environment = Environment(tmp_path / "venv").install(f"{scheme}{checkout}")
     assert environment.arbpkg("eval", "--as", "ms", "10 pF / 2 nS") == "5 ms"
-    assert environment.python(tmp_path, "print(rest(arbpkg.load('my model')))") == "-50.0"
+    assert environment.python(tmp_path, f"print(rest(arbpkg.load({model.name!r})))") == "-50.0"
     assert run("git", "status", "--porcelain", cwd=checkout) == ""
 
 
