@@ -6,6 +6,7 @@ import (
 	"hash/crc32"
 	"os"
 	"path/filepath"
+	"reflect"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -65,7 +66,7 @@ func outputs(t *testing.T, s Source, options Options) (out output) {
 		compiled, faults := m.Compile(options)
 		explanation, explainFaults := m.Explain(options)
 		note(faults)
-		if failed := faults.HasErrors(); (compiled == nil) != failed || (explanation == nil) != failed || !cmp.Equal(faults, explainFaults) {
+		if failed := faults.HasErrors(); (compiled == nil) != failed || (explanation == nil) != failed || !reflect.DeepEqual(faults, explainFaults) {
 			t.Fatalf("Compile and Explain must give a result or the same errors: got %v and %v", faults, explainFaults)
 		} else if failed {
 			continue
