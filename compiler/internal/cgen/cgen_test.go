@@ -60,6 +60,12 @@ func lengthened(p *kernel.Program) *kernel.Program {
 			return graph.Select(graph.Lt(chain, graph.Const(0)), chain, value)
 		}))
 	}
+	if len(long.Advance) > 0 { // a shortcut that is wrong wherever it does not hold
+		holds := graph.Lt(graph.Input(graph.Potential, ""), graph.Const(1.9))
+		long.AdvanceShortcut = &kernel.Shortcut{Holds: holds, Values: graph.Map(long.Advance.Values(), func(value graph.Node) graph.Node {
+			return graph.Select(holds, value, chain)
+		})}
+	}
 	return &long
 }
 
