@@ -1,7 +1,6 @@
 package cgen
 
 import (
-	"slices"
 	"strings"
 
 	"arbpkg/compiler/internal/graph"
@@ -16,7 +15,7 @@ func (fn *function) openVectors(start, end string, alsoStep ...string) {
 
 // run prints all the work for the instances at k, and returns the whole body.
 func (fn *function) run(k kernel.Kernel) string {
-	return fn.finish(k, fn.evaluate(k, slices.DeleteFunc(graph.Order(k.Values()...), fn.uniform)))
+	return fn.finish(k, fn.evaluate(k, fn.perInstance))
 }
 
 // evaluate computes nodes, and returns the variables that then hold the values of k.

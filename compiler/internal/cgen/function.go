@@ -29,11 +29,20 @@ func (d dialect) call(name string) string {
 	return d.prefix + name
 }
 
+// liveLanes returns the C for how many lanes at k are instances.
+func (d dialect) liveLanes() string {
+	if d == scalar {
+		return "1"
+	}
+	return "lanes"
+}
+
 // A function is the body of one kernel, as it is being printed.
 type function struct {
 	dialect
-	file  *file
-	roots []graph.Node // the kernel's values, then any further nodes to compute
+	file        *file
+	roots       []graph.Node // the kernel's values, then any further nodes to compute
+	perInstance []graph.Node // what they need anew for each instance, in order; nil for a table
 
 	isTable      bool
 	storesStates string // for a table, the statement that does so
@@ -67,7 +76,15 @@ func (f *file) newFunction(d dialect, roots []graph.Node) *function {
 		return fn
 	}
 	fn.countUses(roots)
-	fn.compute(slices.DeleteFunc(graph.Order(roots...), func(n graph.Node) bool { return !fn.uniform(n) }))
+	var shared []graph.Node
+	for _, n := range graph.Order(roots...) {
+		if fn.uniform(n) {
+			shared = append(shared, n)
+		} else {
+			fn.perInstance = append(fn.perInstance, n)
+		}
+	}
+	fn.compute(shared)
 	return fn
 }
 

@@ -39,7 +39,10 @@ func (f *file) hotKernel(name string, k kernel.Kernel, shortcut *kernel.Shortcut
 	default:
 		h.Vectors = f.vectors(name, k, holds)
 		if size := countOperations(nodes); size <= scalarForOne {
-			h.Singly, h.Few = f.singly(name, k, holds), map[bool]int{true: 3, false: 1}[size <= scalarForThree]
+			h.Singly, h.Few = f.singly(name, k, holds), 1
+			if size <= scalarForThree {
+				h.Few = 3
+			}
 		}
 	}
 	return h
@@ -68,8 +71,7 @@ func (f *file) isLight(k kernel.Kernel, nodes []graph.Node) bool {
 }
 
 func (f *file) vectors(name string, k kernel.Kernel, holds graph.Node) string {
-	roots := append(k.Values(), holds)
-	fn := f.newFunction(vector, roots)
+	fn := f.newFunction(vector, append(k.Values(), holds))
 	fn.line("const long width = pp->width;")
 	results := fn.evaluate(k, fn.openPasses(k.Values()))
 	fn.fallBack(name, holds, "v_any(v_and(v_not(%s), v_first(lanes)))")
@@ -106,10 +108,9 @@ func allOf(tests []string) string {
 }
 
 func (f *file) singly(name string, k kernel.Kernel, holds graph.Node) string {
-	roots := append(k.Values(), holds)
-	fn := f.newFunction(scalar, roots)
+	fn := f.newFunction(scalar, append(k.Values(), holds))
 	fn.open("for (; k < end; ++k) {")
-	results := fn.evaluate(k, slices.DeleteFunc(graph.Order(roots...), fn.uniform))
+	results := fn.evaluate(k, fn.perInstance)
 	fn.fallBack(name, holds, "!%s")
 	return fn.finish(k, results)
 }
@@ -118,7 +119,7 @@ func (f *file) singly(name string, k kernel.Kernel, holds graph.Node) string {
 func (fn *function) fallBack(name string, holds graph.Node, test string) {
 	if holds != graph.Bool(true) {
 		fn.open("if (__builtin_expect("+test+", 0)) {", fn.whole(holds))
-		fn.line("%s_plainly(pp, k, %s);", name, map[bool]string{true: "1", false: "lanes"}[fn.dialect == scalar])
+		fn.line("%s_plainly(pp, k, %s);", name, fn.liveLanes())
 		fn.line("continue;")
 		fn.close()
 	}

@@ -95,7 +95,7 @@ func scheduleGroup(nodes []graph.Node, home map[graph.Node]int, first int) (last
 
 // planPasses divides the work for a kernel's values. The last pass has all the roots at hand.
 func (fn *function) planPasses(values []graph.Node) []pass {
-	nodes := slices.DeleteFunc(graph.Order(fn.roots...), fn.uniform)
+	nodes := fn.perInstance
 	if slices.ContainsFunc(nodes, func(n graph.Node) bool { return n.Op() >= graph.OpEnd }) {
 		return []pass{{computes: nodes}}
 	}

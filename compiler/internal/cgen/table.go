@@ -43,8 +43,7 @@ func (fn *function) tabulate(k kernel.Kernel) []string {
 		fn.line("%s = %s;", slot(input), fn.load(input))
 	}
 	run := func(table *assembly) string {
-		lanes := map[bool]string{true: "1", false: "lanes"}[fn.dialect == scalar]
-		return fmt.Sprintf("%srun_table(&%s, %s, pp, k, %s);", fn.prefix, fn.file.kernelTable(table), slots, lanes)
+		return fmt.Sprintf("%srun_table(&%s, %s, pp, k, %s);", fn.prefix, fn.file.kernelTable(table), slots, fn.liveLanes())
 	}
 	fn.line("%s", run(a))
 	for _, root := range fn.roots[len(k):] {

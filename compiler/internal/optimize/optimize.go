@@ -35,15 +35,17 @@ func Program(p *kernel.Program, relaxations []solve.Relaxation) *kernel.Program 
 		*k = k.WithValues(graph.Map(k.Values(), plain))
 	}
 	hoist(&q, tierOf)
-	for _, pair := range [...]struct {
-		k        *kernel.Kernel
-		shortcut **kernel.Shortcut
-	}{{&q.Currents, &q.CurrentsShortcut}, {&q.Advance, &q.AdvanceShortcut}} {
-		if s := *pair.shortcut; s != nil && s.Holds == graph.Bool(true) {
-			*pair.k, *pair.shortcut = pair.k.WithValues(s.Values), nil
-		}
-	}
+	q.Currents, q.CurrentsShortcut = adoptIfUnguarded(q.Currents, q.CurrentsShortcut)
+	q.Advance, q.AdvanceShortcut = adoptIfUnguarded(q.Advance, q.AdvanceShortcut)
 	return &q
+}
+
+// adoptIfUnguarded makes a shortcut that always holds the kernel itself.
+func adoptIfUnguarded(k kernel.Kernel, s *kernel.Shortcut) (kernel.Kernel, *kernel.Shortcut) {
+	if s != nil && s.Holds == graph.Bool(true) {
+		return k.WithValues(s.Values), nil
+	}
+	return k, s
 }
 
 func shortcut(p *kernel.Program, k kernel.Kernel, r *rewriter, relaxations []solve.Relaxation) *kernel.Shortcut {
